@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench clean
+
+demo: .venv/with-core
+	$(BIN)/angeltruss run paper --out out/paper
+	$(BIN)/angeltruss report out/paper
+
+test: .venv/with-test .venv/with-dask .venv/with-pymoo
+	$(BIN)/pytest $(ARGS)
+
+# mypy names a package after its folder, and this checkout may be called anything.
+lint: .venv/with-lint .venv/with-dask .venv/with-pymoo
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	folder=$$(mktemp -d) && trap 'rm -r "$$folder"' EXIT && ln -s "$(CURDIR)" "$$folder/angeltruss" \
+	&& cd "$$folder" && "$(CURDIR)/$(BIN)/mypy" --config-file "$(CURDIR)/pyproject.toml" \
+	--cache-dir "$(CURDIR)/.mypy_cache" -p angeltruss
+
+bench: .venv/with-pymoo
+	$(BIN)/python -m benchmarks $(ARGS)
+
+clean:
+	rm -rf .venv build dist *.egg-info
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/with-core: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+# One stamp per optional extra, as in `make .venv/with-opensees`.
+.venv/with-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@

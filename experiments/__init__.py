@@ -1,0 +1,1 @@
+"""Studies: their files, their expansion into runs, and their execution."""

@@ -1,0 +1,1 @@
+"""Stored studies: format, statistics, figures and the report. Never imports Numba."""

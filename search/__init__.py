@@ -1,0 +1,1 @@
+"""Search methods, and the driver that owns their budget and log."""

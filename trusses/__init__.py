@@ -1,0 +1,1 @@
+"""The problem: its model, its files and their checks, and the bundled problems."""

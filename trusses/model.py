@@ -1,0 +1,115 @@
+"""A sizing problem as plain, immutable data."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+AXES = "xyz"
+
+
+@dataclass(frozen=True)
+class Units:
+    """Labels for output; nothing is converted."""
+
+    length: str = ""
+    force: str = ""
+    weight: str = ""
+
+
+@dataclass(frozen=True)
+class Analysis:
+    kind: Literal["nonlinear", "linear"] = "nonlinear"
+    strain: Literal["green", "engineering"] = "green"
+
+
+@dataclass(frozen=True)
+class Material:
+    modulus: float
+    density: float
+    yield_stress: float | None = None
+    hardening: float = 0.0  # tangent modulus over `modulus`, in [0, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Catalog:
+    """Sections in ascending order of area."""
+
+    areas: Floats
+    radii: Floats | None = None
+    names: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Buckling:
+    rule: Literal["euler", "aisc-asd"]
+    coefficient: float = np.pi / 4  # Euler's rule for a catalog without radii
+    yield_stress: float | None = None  # the column formula's Fy
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """Positive magnitudes; infinity where there is no limit."""
+
+    tension: Floats  # (groups,)
+    compression: Floats  # (groups,)
+    displacement: Floats  # (nodes, dimensions)
+    buckling: Buckling | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class LoadCase:
+    name: str
+    loads: Floats  # (nodes, dimensions)
+
+
+@dataclass(frozen=True)
+class BestKnown:
+    weight: float
+    design: tuple[int, ...] | None = None
+    source: str = ""
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Problem:
+    """A truss with its loads, limits and catalog. Get one from `load_problem`."""
+
+    name: str
+    description: str = ""
+    units: Units = Units()
+    analysis: Analysis = Analysis()
+    material: Material
+    catalog: Catalog
+    limits: Limits
+    nodes: tuple[str, ...]
+    coordinates: Floats  # (nodes, dimensions)
+    fixed: Flags  # (nodes, dimensions)
+    members: Integers  # (members, 2) indices into `nodes`, group after group
+    member_groups: Integers  # (members,) ascending
+    load_cases: tuple[LoadCase, ...]
+    best_known: BestKnown | None = None
+
+    @cached_property
+    def group_count(self) -> int:
+        return int(self.member_groups.max()) + 1
+
+    @cached_property
+    def spans(self) -> Floats:
+        """Each member's vector from its first node to its second."""
+        return self.coordinates[self.members[:, 1]] - self.coordinates[self.members[:, 0]]
+
+    @cached_property
+    def lengths(self) -> Floats:
+        return np.asarray(np.linalg.norm(self.spans, axis=1))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Problem {self.name!r}: {len(self.members)} members in {self.group_count} groups, "
+            f"{len(self.catalog.areas)} sections>"
+        )
