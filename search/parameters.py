@@ -1,0 +1,115 @@
+"""A method's parameters: read from its constructor, checked, and put in one form."""
+
+import inspect
+import math
+import typing
+from collections.abc import Mapping
+from contextlib import suppress
+from difflib import get_close_matches
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+
+from ..trusses.errors import ProblemError
+
+
+class Range(NamedTuple):
+    """The values that a parameter may take; put it in `Annotated`."""
+
+    least: float
+    most: float
+    open_above: bool = False
+
+    def holds(self, value: float) -> bool:
+        return self.least <= value < self.most or (value == self.most and not self.open_above)
+
+    def __str__(self) -> str:
+        return f"from {self.least:,} to {'below ' if self.open_above else ''}{self.most:,}"
+
+
+Size = Annotated[int, Range(1, 1_000_000)]
+Iterations = Annotated[int, Range(0, 1_000_000)]
+Probability = Annotated[float, Range(0, 1)]
+
+_KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+
+
+def fill_parameters(name: str, method: type, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Every parameter of the method, with defaults for those not given."""
+    declared = list(inspect.signature(method).parameters.values())
+    named = [p for p in declared if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
+    positional = [p for p in named if p.kind != p.KEYWORD_ONLY]
+    if len(positional) < 2 and all(p.kind != p.VAR_POSITIONAL for p in declared):
+        raise ProblemError(f"{name}: its constructor must start with (self, space, rng)")
+    own = {p.name: p for p in named if p not in positional[:2]}
+
+    if all(p.kind != p.VAR_KEYWORD for p in declared):
+        for key in given:
+            if key not in own:
+                raise ProblemError(f"{name}: {key} is not a parameter; {suggest(key, list(own))}")
+    for key, parameter in own.items():
+        if key not in given and parameter.default is parameter.empty:
+            raise ProblemError(f"{name}: {key} has no default; give it a value")
+
+    hints: dict[str, Any] = {}
+    with suppress(NameError):  # an annotation may name something imported for type checkers only
+        hints = typing.get_type_hints(
+            inspect.getattr_static(method, "__init__"), include_extras=True
+        )
+    values = {key: parameter.default for key, parameter in own.items()} | dict(given)
+    return {
+        key: _checked(f"{name}: {key}", value, hints.get(key), own.get(key))
+        for key, value in values.items()
+    }
+
+
+def suggest(word: str, choices: list[str]) -> str:
+    """The cure for a word that is not among the choices."""
+    if close := get_close_matches(str(word).lower(), choices, n=1, cutoff=0.75):
+        return f'did you mean "{close[0]}"?'
+    return f"choose from {', '.join(choices)}" if choices else "there are none"
+
+
+def whole_number(place: str, value: Any, allowed: Range) -> int:
+    return int(_checked(place, value, Annotated[int, allowed], None))
+
+
+def canonical(value: Any) -> Any:
+    """The same JSON value with whole floats as integers, so that 1 and 1.0 read alike."""
+    if isinstance(value, dict):
+        return {key: canonical(entry) for key, entry in value.items()}
+    if isinstance(value, list):
+        return [canonical(entry) for entry in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _checked(place: str, value: Any, hint: Any, declared: inspect.Parameter | None) -> Any:
+    value = canonical(_plain(place, value))
+    kind, *notes = typing.get_args(hint) if typing.get_origin(hint) is Annotated else (hint,)
+    default = declared.default if declared else inspect.Parameter.empty
+    if value is None and default is None:
+        return None
+    if type(value) is int and (kind is float or (kind is not int and type(default) is float)):
+        value = float(value)
+    allowed = next((note for note in notes if isinstance(note, Range)), None)
+    if kind in _KINDS and (type(value) is not kind or (allowed and not allowed.holds(value))):
+        expected = f"{_KINDS[kind]} {allowed}" if allowed else _KINDS[kind]
+        raise ProblemError(f"{place} must be {expected}, not {value!r}")
+    return value
+
+
+def _plain(place: str, value: Any) -> Any:
+    """The value in the types that JSON has, since a study stores it so."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [_plain(place, entry) for entry in value]
+    if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
+        return {key: _plain(place, entry) for key, entry in value.items()}
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ProblemError(f"{place} must be a finite number, not {value}")
+    if value is None or isinstance(value, bool | int | float | str):
+        return value
+    raise ProblemError(
+        f"{place} must be a number, text, true, false or a list of those, not {value!r}"
+    )

@@ -1,0 +1,35 @@
+"""What makes one design better than another: a higher load factor, then a lower weight."""
+
+import numpy as np
+from numba import njit
+
+from ..trusses.model import Floats, Integers
+
+kernel = njit(nogil=True)
+
+
+class Record:
+    """The load factor and weight of the best design so far."""
+
+    def __init__(self) -> None:
+        self.load_factor = -np.inf
+        self.weight = np.inf
+
+    def update(self, load_factor: Floats, weight: Floats) -> Integers:
+        """Take in a batch, and return the rows that each beat all before them."""
+        rows = _record_rows(load_factor, weight, self.load_factor, self.weight)
+        if len(rows):
+            self.load_factor, self.weight = float(load_factor[rows[-1]]), float(weight[rows[-1]])
+        return rows
+
+
+@kernel
+def _record_rows(load_factor: Floats, weight: Floats, highest: float, lightest: float) -> Integers:
+    rows = np.empty(len(weight), np.int64)
+    count = 0
+    for row in range(len(weight)):
+        if load_factor[row] > highest or (load_factor[row] == highest and weight[row] < lightest):
+            highest, lightest = load_factor[row], weight[row]
+            rows[count] = row
+            count += 1
+    return rows[:count]

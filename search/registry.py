@@ -1,0 +1,134 @@
+"""From a method's name and parameters to something that any process can run."""
+
+import hashlib
+import inspect
+import json
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import dataclass, field
+from importlib import import_module
+from importlib.util import find_spec
+from operator import attrgetter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..trusses.errors import ProblemError
+from .local_modules import Sources, collect_sources, import_from
+from .method import Method, SearchSpace
+from .parameters import canonical, fill_parameters, suggest
+
+BUILT_IN = {
+    "aco": "paper:Aco",
+    "ga": "paper:Ga",
+    "aco+ga": "paper:AcoGa",
+    "aco+ls": "paper:AcoLs",
+    "ga+ls": "paper:GaLs",
+    "angel": "paper:Angel",
+    "random": "paper:Random",
+    "guided": "guided:Guided",
+    "exact": "exact:Exact",
+    "pymoo:ga": "pymoo_methods:PymooGa",
+    "pymoo:de": "pymoo_methods:PymooDe",
+}
+
+
+@dataclass(frozen=True)
+class MethodSpec:
+    """A method with a checked value for each of its parameters. It can be pickled."""
+
+    name: str
+    parameters: dict[str, Any]
+    default_budget: int | None
+    given_class: type[Method] | None = None  # unless `name` leads to it
+    sources: Sources = field(default_factory=dict, repr=False)
+
+    def load(self) -> type[Method]:
+        return self.given_class or _load(self.name, self.sources)
+
+    def start(self, space: SearchSpace, seed: int) -> Method:
+        method = self.load()
+        return method(space, _stream(seed, method, self.parameters), **deepcopy(self.parameters))
+
+
+def resolve_method(
+    method: str | type, parameters: Mapping[str, Any], folder: Path | None = None
+) -> MethodSpec:
+    """Check a method and its parameters. A "module:Class" is looked for in `folder` first."""
+    sources: Sources = {}
+    if isinstance(method, str):
+        name = method.strip()
+        if name.lower() in BUILT_IN:
+            name = name.lower()
+        elif not _is_import_path(name):
+            cure = suggest(name, list(BUILT_IN))
+            raise ProblemError(f'there is no method "{name}"; {cure}')
+        elif folder is not None:
+            sources = _read_sources(name, folder)
+        found, given = _load(name, sources), None
+    else:
+        found = given = _checked_class(getattr(method, "__name__", repr(method)), method)
+        name = _name_of(found)
+    filled = fill_parameters(name, found, parameters)
+    return MethodSpec(name, filled, found.default_budget, given, sources)
+
+
+def _stream(seed: int, method: type[Method], parameters: dict[str, Any]) -> np.random.Generator:
+    """A generator that depends on the seed, the method and its parameter values alone."""
+    key = json.dumps([seed, _name_of(method), canonical(parameters)], sort_keys=True)
+    entropy = int.from_bytes(hashlib.sha256(key.encode()).digest())
+    return np.random.Generator(np.random.PCG64(entropy))
+
+
+def _name_of(method: type[Method]) -> str:
+    path = f"{method.__module__}:{method.__qualname__}"
+    return next((name for name, own in BUILT_IN.items() if path == f"{__package__}.{own}"), path)
+
+
+def _is_import_path(name: str) -> bool:
+    module, _, attribute = name.partition(":")
+    parts = [*module.split("."), *attribute.split(".")]
+    return module != "pymoo" and all(part.isidentifier() for part in parts)
+
+
+def _read_sources(name: str, folder: Path) -> Sources:
+    try:
+        return collect_sources(name.partition(":")[0], folder.resolve())
+    except (OSError, SyntaxError, ValueError, ImportError) as error:
+        raise ProblemError(f"{name}: cannot read its module: {error}") from error
+
+
+def _load(name: str, sources: Sources) -> type[Method]:
+    if name in BUILT_IN:
+        if name.startswith("pymoo:") and find_spec("pymoo") is None:
+            raise ProblemError(f'{name} needs pymoo; install it with the extra "angeltruss[pymoo]"')
+        path, _, attribute = BUILT_IN[name].partition(":")
+        return _checked_class(name, getattr(import_module(f".{path}", __package__), attribute))
+
+    path, _, attribute = name.partition(":")
+    try:
+        module = import_from(sources, path)
+    except (Exception, SystemExit) as error:
+        if isinstance(error, ModuleNotFoundError) and f"{path}.".startswith(f"{error.name}."):
+            file = path.replace(".", "/") + ".py"
+            cause = f"there is no module {path}; install it, or put {file} beside the study file"
+        else:
+            cause = f"importing {path} raised {type(error).__name__}: {error}"
+        raise ProblemError(f"{name}: {cause}") from error
+    try:
+        return _checked_class(name, attrgetter(attribute)(module))
+    except AttributeError:
+        where = getattr(module, "__file__", None) or path
+        raise ProblemError(f"{name}: {where} defines no {attribute}") from None
+
+
+def _checked_class(name: str, found: object) -> type[Method]:
+    if not (isinstance(found, type) and issubclass(found, Method)):
+        raise ProblemError(
+            f"{name} is not a method; give a name or a subclass of angeltruss.Method"
+        )
+    if inspect.isabstract(found):
+        missing = ", ".join(sorted(found.__abstractmethods__))
+        raise ProblemError(f"{name} must define {missing}")
+    return found

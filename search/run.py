@@ -1,0 +1,79 @@
+"""What a finished search hands back."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..kernels.evaluation import GOVERNING_NAMES
+from ..trusses.model import Floats, Integers
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Best:
+    """The lightest feasible design of a run, or else the one with the highest load factor."""
+
+    design: Integers
+    weight: float
+    load_factor: float
+    governing: str
+
+    @property
+    def feasible(self) -> bool:
+        return self.load_factor == 1.0
+
+
+class Log(NamedTuple):
+    """Analysed designs as plain columns."""
+
+    evaluation: Integers  # from 1
+    generation: Integers
+    phase: NDArray[np.int32]  # indices into `phase_names`
+    weight: Floats
+    load_factor: Floats
+    governing: NDArray[np.int8]  # indices into `governing_names`
+    designs: NDArray[np.signedinteger[Any]]  # (rows, groups)
+    phase_names: tuple[str, ...]
+    governing_names: tuple[str, ...] = GOVERNING_NAMES
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One method's search on one problem, from one seed."""
+
+    method: str
+    parameters: dict[str, Any]
+    seed: int
+    budget: int | None
+    analyses: int
+    found_at: int  # the analysis that first gave `best`
+    seconds: float
+    best: Best
+    proven: bool  # no feasible design is lighter than `best`; if that is infeasible, there is none
+    status: str  # the method's own last word, if it has one
+    log: Log = field(repr=False)
+    run_id: int = 0
+
+    @cached_property
+    def evaluations(self) -> "pd.DataFrame":
+        """The log, a row per design, with the columns that a study stores."""
+        import pandas as pd
+
+        log = self.log
+        return pd.DataFrame(
+            {
+                "run_id": self.run_id,
+                "evaluation": log.evaluation,
+                "generation": log.generation,
+                "phase": np.array(log.phase_names, dtype=object)[log.phase],
+                "weight": log.weight,
+                "load_factor": log.load_factor,
+                "governing": np.array(log.governing_names, dtype=object)[log.governing],
+                **{f"g{group}": sections for group, sections in enumerate(log.designs.T)},
+            }
+        )
