@@ -1,5 +1,10 @@
 """How bad input is reported."""
 
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
 
 class ProblemError(ValueError):
     """A file, folder, design or setting cannot be used. The message names the place and cause."""
@@ -7,3 +12,36 @@ class ProblemError(ValueError):
 
 class ProblemWarning(UserWarning):
     """The input can be used, but is probably not what was meant."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(printable(message), ProblemWarning, stacklevel=2)
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` before the message of any `ProblemError` raised inside."""
+    try:
+        yield
+    except ProblemError as error:
+        raise ProblemError(printable(f"{place}: {error}")) from None
+
+
+def printable(text: str) -> str:
+    """`text` with control characters spelt out, so that a terminal shows and does not obey them."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """`; did you mean "…"?` for the known word nearest to `word`, or nothing if none is near."""
+    spellings = {candidate.casefold(): candidate for candidate in known}
+    nearest = get_close_matches(word.casefold()[:100], spellings, n=1, cutoff=0.7)
+    return f'; did you mean "{spellings[nearest[0]]}"?' if nearest else ""
+
+
+def listing(words: Iterable[str], conjunction: str = "and", most: int = 12) -> str:
+    """Words as a phrase: `a, b and c`, or `a, b and 7 more`."""
+    items = list(words)
+    if len(items) > most:
+        items[most - 1 :] = [f"{len(items) - most + 1:,} more"]
+    return f" {conjunction} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

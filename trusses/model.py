@@ -2,16 +2,29 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 AXES = "xyz"
+
+
+def _frozen(values: ArrayLike, dtype: DTypeLike = np.float64) -> NDArray[Any]:
+    """A read-only copy, so that nothing derived from a problem can go stale."""
+    array = np.array(values, dtype=dtype, order="C")
+    array.flags.writeable = False
+    return array
+
+
+def _freeze(holder: object, **dtypes: DTypeLike) -> None:
+    for field, dtype in dtypes.items():
+        if (values := getattr(holder, field)) is not None:
+            object.__setattr__(holder, field, _frozen(values, dtype))
 
 
 @dataclass(frozen=True)
@@ -45,6 +58,9 @@ class Catalog:
     radii: Floats | None = None
     names: tuple[str, ...] | None = None
 
+    def __post_init__(self) -> None:
+        _freeze(self, areas=np.float64, radii=np.float64)
+
 
 @dataclass(frozen=True)
 class Buckling:
@@ -62,11 +78,17 @@ class Limits:
     displacement: Floats  # (nodes, dimensions)
     buckling: Buckling | None = None
 
+    def __post_init__(self) -> None:
+        _freeze(self, tension=np.float64, compression=np.float64, displacement=np.float64)
+
 
 @dataclass(frozen=True, eq=False)
 class LoadCase:
     name: str
     loads: Floats  # (nodes, dimensions)
+
+    def __post_init__(self) -> None:
+        _freeze(self, loads=np.float64)
 
 
 @dataclass(frozen=True)
@@ -78,7 +100,10 @@ class BestKnown:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Problem:
-    """A truss with its loads, limits and catalog. Get one from `load_problem`."""
+    """A truss with its loads, limits and catalog.
+
+    Get one from `load_problem`, and vary it with `dataclasses.replace`.
+    """
 
     name: str
     description: str = ""
@@ -95,6 +120,11 @@ class Problem:
     load_cases: tuple[LoadCase, ...]
     best_known: BestKnown | None = None
 
+    def __post_init__(self) -> None:
+        _freeze(
+            self, coordinates=np.float64, fixed=np.bool_, members=np.int64, member_groups=np.int64
+        )
+
     @cached_property
     def group_count(self) -> int:
         return int(self.member_groups.max()) + 1
@@ -102,11 +132,16 @@ class Problem:
     @cached_property
     def spans(self) -> Floats:
         """Each member's vector from its first node to its second."""
-        return self.coordinates[self.members[:, 1]] - self.coordinates[self.members[:, 0]]
+        return _frozen(self.coordinates[self.members[:, 1]] - self.coordinates[self.members[:, 0]])
 
     @cached_property
     def lengths(self) -> Floats:
-        return np.asarray(np.linalg.norm(self.spans, axis=1))
+        return _frozen(np.linalg.norm(self.spans, axis=1))
+
+    def member_label(self, member: int) -> str:
+        """A member as its file writes it, such as `[4, 17]`."""
+        first, second = self.members[member]
+        return f"[{self.nodes[first]}, {self.nodes[second]}]"
 
     def __repr__(self) -> str:
         return (

@@ -1,0 +1,102 @@
+"""Lines, tables and JSON for the terminal, in which users' text stays text."""
+
+import io
+import json
+import math
+import sys
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from ..trusses.errors import printable
+
+_GAP = 3  # between two columns
+_NARROWEST_PROSE = 20
+
+
+def console(*, stderr: bool = False) -> Console:
+    """A console that interprets no markup, and spells out what its encoding lacks."""
+    stream = sys.stderr if stderr else sys.stdout
+    if isinstance(stream, io.TextIOWrapper) and stream.errors != "backslashreplace":
+        stream.reconfigure(errors="backslashreplace")
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+def literal(text: object, style: str = "") -> Text:
+    """Anything as text for rich, with neither markup nor control characters."""
+    return Text(printable(str(text)), style=style)
+
+
+def say(line: object = "", *, style: str = "", stderr: bool = False) -> None:
+    """Print one line, unbroken."""
+    console(stderr=stderr).print(literal(line, style), soft_wrap=True)
+
+
+def print_fields(fields: Mapping[str, object]) -> None:
+    """Print a line for each name and value, with the values aligned."""
+    output, width = console(), max(map(len, fields))
+    for name, value in fields.items():
+        output.print(literal(name.ljust(width + 1), "bold"), literal(value), soft_wrap=True)
+
+
+def print_table(
+    headers: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    *,
+    left: Collection[int] = (0,),
+    wrap: int | None = None,
+) -> None:
+    """Print a table in which no cell is ever cut short.
+
+    The columns in `left` are aligned left and the others right. Only the column `wrap` may be
+    broken into lines, and only to fit a terminal.
+    """
+    cells = [[literal(cell) for cell in row] for row in (headers, *rows)]
+    widths = [max(cell_len(cell.plain) for cell in column) for column in zip(*cells, strict=True)]
+    output = console()
+    gaps = _GAP * (len(widths) - 1)
+    if wrap is not None and output.is_terminal:
+        room = output.width - gaps - sum(widths) + widths[wrap]
+        widths[wrap] = min(widths[wrap], max(room, _NARROWEST_PROSE))
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for column, (header, width) in enumerate(zip(cells[0], widths, strict=True)):
+        table.add_column(
+            header, justify="left" if column in left else "right", width=width, overflow="fold"
+        )
+    for row in cells[1:]:
+        table.add_row(*row)
+    output.size = (sum(widths) + gaps, output.height)
+    with output.capture() as captured:
+        output.print(table)
+    output.file.writelines(f"{line.rstrip()}\n" for line in captured.get().splitlines())
+
+
+def print_json(record: Mapping[str, object]) -> None:
+    """Print one object as strict JSON, with null for a number that is not finite."""
+    print(json.dumps(_jsonable(record), allow_nan=False))
+
+
+def _jsonable(value: Any) -> Any:
+    if hasattr(value, "tolist"):  # NumPy's arrays and numbers
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _jsonable(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_jsonable(entry) for entry in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def with_unit(number: float, unit: str) -> str:
+    return f"{number:.7g} {unit}".rstrip()
+
+
+def load_factor_text(load_factor: float) -> str:
+    """Ten digits, or as many as it takes for an infeasible design not to read as 1."""
+    text = f"{load_factor:.10g}"
+    return repr(float(load_factor)) if text == "1" and load_factor != 1 else text

@@ -1,0 +1,126 @@
+"""The look that all figures share, and saving them."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from ...trusses.errors import ProblemError, listing, located, printable
+
+FORMATS = ("pdf", "svg", "png")
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, YELLOW = PALETTE = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+    "#F0E442",
+)
+INK = "#222222"
+GREY = "#777777"
+FAINT = "#C8C8C8"
+
+PAGE_WIDTH = 7.2  # inches: two columns of a journal
+
+_SETTINGS: dict[Any, Any] = {
+    "axes.edgecolor": INK,
+    "axes.facecolor": "white",
+    "axes.formatter.limits": (-4, 6),
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.useoffset": False,
+    "axes.labelcolor": INK,
+    "axes.linewidth": 0.6,
+    "axes.prop_cycle": f"cycler(color={list(PALETTE)})",
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 9,
+    "figure.facecolor": "white",
+    "figure.titlesize": 10,
+    "font.size": 8,
+    "grid.color": "#E6E6E6",
+    "grid.linewidth": 0.5,
+    "legend.fontsize": 7.5,
+    "legend.frameon": False,
+    "lines.linewidth": 1.3,
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+    "savefig.dpi": 200,
+    "svg.hashsalt": "angeltruss",  # the same figure gives the same file
+    "text.color": INK,
+    "text.parse_math": True,  # which `literal` relies on
+    "text.usetex": False,
+    "xtick.color": INK,
+    "xtick.major.size": 2.5,
+    "xtick.major.width": 0.6,
+    "ytick.color": INK,
+    "ytick.major.size": 2.5,
+    "ytick.major.width": 0.6,
+}
+_UNDATED: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Our style, for a block or, as `@styled()`, a function. The user's own is left as it was."""
+    with mpl.rc_context(_SETTINGS):
+        yield
+
+
+def new_figure(width: float = PAGE_WIDTH, height: float = 3.2) -> Figure:
+    """A figure that pyplot does not know of, so it needs no display and no closing."""
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def literal(text: object) -> str:
+    """Users' text as a label that matplotlib shows as written, not as mathematics."""
+    return printable(str(text)).replace("$", r"\$")
+
+
+def with_unit(quantity: str, unit: str) -> str:
+    return f"{quantity} ({literal(unit)})" if unit else quantity
+
+
+def figure_format(path: str | PathLike[str]) -> str:
+    """The format to save at `path` in. Call it first, to refuse a bad path before any work."""
+    file = Path(path)
+    suffix = file.suffix.removeprefix(".").lower()
+    with _writing(file):
+        if suffix not in FORMATS:
+            endings = listing((f".{known}" for known in FORMATS), "or")
+            raise ProblemError(f"a figure's name must end in {endings}")
+        if file.is_dir():
+            raise ProblemError("this is a folder; name a file")
+        if not file.parent.is_dir():
+            raise ProblemError(f"there is no folder {file.parent}; make it first")
+    return suffix
+
+
+def render(figure: Figure, file_format: str) -> bytes:
+    buffer = io.BytesIO()
+    with styled():
+        figure.savefig(buffer, format=file_format, metadata=_UNDATED.get(file_format))
+    return buffer.getvalue()
+
+
+def save_figure(figure: Figure, path: str | PathLike[str]) -> None:
+    """Save as PDF, SVG or PNG, by the ending of `path`."""
+    content = render(figure, figure_format(path))
+    with _writing(Path(path)):
+        Path(path).write_bytes(content)
+
+
+@contextmanager
+def _writing(file: Path) -> Iterator[None]:
+    with located(str(file)):
+        try:
+            yield
+        except OSError as error:
+            raise ProblemError(f"cannot be written: {error.strerror}") from None

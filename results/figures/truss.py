@@ -1,0 +1,197 @@
+"""Drawings of a truss. A space truss is projected, so all drawings go on ordinary axes."""
+
+from collections.abc import Sequence
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.patheffects import Normal, Stroke
+
+from ...trusses.model import AXES, Floats, Integers, Problem
+from .style import BLUE, FAINT, GREY, INK, VERMILION
+
+_AZIMUTH = np.radians(-68.0)  # off the symmetry planes of square and six-sided plans
+_LOW_VIEW = np.radians(16.0)  # for towers
+_HIGH_VIEW = np.radians(38.0)  # for shallow domes and roofs
+_MODE_SIZE = 0.09  # a mode's largest motion as drawn, over the size of the truss
+_AT_LIMIT = 1 + 1e-6
+
+# From pale to dark, which reads in grey print too; the palest end would vanish on white.
+_UTILISATION = ListedColormap(mpl.colormaps["viridis_r"](np.linspace(0.06, 1, 256))).with_extremes(
+    bad=GREY, over=VERMILION
+)
+
+
+def draw_truss(
+    axes: Axes,
+    problem: Problem,
+    design: Sequence[int] | Integers,
+    *,
+    utilisation: Floats | None = None,
+    load_case: int | None = 0,
+) -> ScalarMappable:
+    """Draw members as wide as their areas, the supports, and the loads of `load_case`.
+
+    `utilisation` colours the members, grey where it is NaN. The result serves for a colour bar.
+    """
+    view = _view(problem)
+    areas = problem.catalog.areas[np.asarray(design)][problem.member_groups]
+    widest = _widest(problem)
+    widths = np.maximum(widest * areas / areas.max(), min(0.45, widest / 3))
+    scale = ScalarMappable(Normalize(0, _AT_LIMIT), _UTILISATION)
+    colours = (
+        np.tile(mpl.colors.to_rgba(BLUE), (len(areas), 1))
+        if utilisation is None
+        else scale.to_rgba(np.abs(utilisation))
+    )
+    points = problem.coordinates @ view
+    order = np.argsort(points[problem.members, 2].mean(axis=1), kind="stable")  # far ones first
+    _draw_members(axes, points, problem.members[order], colours[order], widths[order])
+    _draw_joints(axes, problem, points)
+    if load_case is not None:
+        _draw_loads(axes, problem, points, problem.load_cases[load_case].loads, view)
+    _frame(axes, view)
+    return scale
+
+
+def draw_shape(axes: Axes, problem: Problem, motion: Floats) -> None:
+    """Draw a mode or displacement of (nodes, dimensions), at a visible size, over the truss."""
+    view = _view(problem)
+    largest = np.linalg.norm(motion, axis=1).max()
+    size = min(_MODE_SIZE * np.ptp(problem.coordinates, axis=0).max(), _reach(problem, motion))
+    points = problem.coordinates @ view
+    moved = points + (motion * (size / largest if largest else 0.0)) @ view
+    width = min(1.2, _widest(problem) / 2)
+    _draw_members(axes, points, problem.members, FAINT, 0.6 * width)
+    _draw_members(axes, moved, problem.members, VERMILION, width)
+    _draw_joints(axes, problem, moved)
+    _frame(axes, view)
+
+
+def aspect(problem: Problem) -> float:
+    """Height over width of the truss as it is drawn."""
+    width, height = np.ptp(problem.coordinates @ _view(problem), axis=0)[:2]
+    least = 0.05 * max(width, height)
+    return float(max(height, least) / max(width, least))
+
+
+def _view(problem: Problem) -> Floats:
+    """The matrix that takes coordinates to (right, up, towards the viewer)."""
+    if problem.coordinates.shape[1] == 2:
+        return np.eye(2, 3)
+    extents = np.ptp(problem.coordinates, axis=0)
+    elevation = _HIGH_VIEW if extents[2] < 0.4 * extents.max() else _LOW_VIEW
+    right = np.array([-np.sin(_AZIMUTH), np.cos(_AZIMUTH), 0.0])
+    level = np.array([np.cos(_AZIMUTH), np.sin(_AZIMUTH), 0.0])
+    towards = np.cos(elevation) * level + [0.0, 0.0, np.sin(elevation)]
+    return np.column_stack([right, np.cross(towards, right), towards])
+
+
+def _fineness(problem: Problem) -> float:
+    """A typical member's length over the size of the truss."""
+    return float(np.median(problem.lengths) / np.ptp(problem.coordinates, axis=0).max())
+
+
+def _widest(problem: Problem) -> float:
+    """The width of the largest section in points: thinner where members are many."""
+    return float(np.clip(min(18 * _fineness(problem), 30 / len(problem.members) ** 0.5), 0.4, 5))
+
+
+def _reach(problem: Problem, motion: Floats) -> float:
+    """How far the node that moves most can be drawn before members turn by half a radian."""
+    turns = np.linalg.norm(np.diff(motion[problem.members], axis=1)[:, 0], axis=1) / problem.lengths
+    return float(0.5 * np.linalg.norm(motion, axis=1).max() / turns.max()) if turns.any() else 0.0
+
+
+def _draw_members(
+    axes: Axes, points: Floats, members: Integers, colours: Floats | str, widths: Floats | float
+) -> None:
+    segments = list(points[members, :2])
+    axes.add_collection(
+        LineCollection(segments, colors=colours, linewidths=widths, capstyle="round", zorder=2)
+    )
+
+
+def _draw_joints(axes: Axes, problem: Problem, points: Floats) -> None:
+    """Free nodes as dots; below the supports a triangle, filled if pinned and open if sliding."""
+    widest = _widest(problem)
+    if widest > 1.5:
+        size = (0.55 * widest + 1.0) ** 2
+        axes.scatter(*points[:, :2].T, s=size, c="white", edgecolors=INK, linewidths=0.5, zorder=4)
+    pinned = problem.fixed.all(axis=1)
+    for nodes, face in ((problem.fixed.any(axis=1) & ~pinned, "white"), (pinned, GREY)):
+        axes.plot(
+            *points[nodes, :2].T,
+            linestyle="none",
+            marker=[(0, 0), (-0.6, -1), (0.6, -1), (0, 0)],
+            markersize=5 + 2.2 * widest,
+            markerfacecolor=face,
+            markeredgecolor=INK,
+            markeredgewidth=0.5,
+            clip_on=False,
+            zorder=3,
+        )
+
+
+def _draw_loads(axes: Axes, problem: Problem, points: Floats, loads: Floats, view: Floats) -> None:
+    """Arrows in proportion to the loads, each on the side of its node that is further out."""
+    sizes = np.linalg.norm(loads, axis=1)
+    nodes = np.flatnonzero(sizes)
+    if not nodes.size:
+        return
+    extent = np.ptp(problem.coordinates, axis=0).max()
+    longest = extent * np.clip(0.5 * _fineness(problem), 0.04, 0.16)
+    lengths = longest * np.maximum(sizes[nodes] / sizes.max(), 0.3)  # none too short to see
+    arrows = (loads[nodes] * (lengths / sizes[nodes])[:, None] @ view)[:, :2]
+    outwards = problem.coordinates[nodes] - problem.coordinates.mean(axis=0)
+    # One side for all loads that point one way, so that a roof's arrows all stand above it.
+    _, ways = np.unique(np.round(loads[nodes] / sizes[nodes, None], 2), axis=0, return_inverse=True)
+    pulls = np.bincount(ways.ravel(), (outwards * loads[nodes]).sum(axis=1) / sizes[nodes]) > 0
+    tails = points[nodes, :2] - np.where(pulls[ways.ravel(), None], 0.0, arrows)
+    axes.quiver(
+        *tails.T,
+        *arrows.T,
+        angles="xy",
+        scale_units="xy",
+        scale=1,
+        units="inches",
+        width=0.005 + 0.002 * _widest(problem),
+        headwidth=4.5,
+        headlength=5.5,
+        headaxislength=5,
+        color=INK,
+        path_effects=[Stroke(linewidth=0.8, foreground="white"), Normal()],
+        zorder=5,
+    )
+    axes.update_datalim(np.vstack([tails, tails + arrows]))
+
+
+def _frame(axes: Axes, view: Floats) -> None:
+    """True proportions, no frame, and the coordinate axes in the lower left corner."""
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.margins(0.07)
+    axes.autoscale_view()
+    axes.set_axis_off()
+    for name, (right, up, _) in zip(AXES, view, strict=False):
+        axes.annotate(
+            f"${name}$",
+            xy=(0.0, 0.0),
+            xycoords="axes fraction",
+            xytext=(16 * right, 16 * up),
+            textcoords="offset points",
+            arrowprops={
+                "arrowstyle": "-",
+                "color": GREY,
+                "linewidth": 0.5,
+                "shrinkA": 0,
+                "shrinkB": 0,
+            },
+            bbox={"pad": 0, "facecolor": "none", "edgecolor": "none"},
+            color=GREY,
+            fontsize=6.5,
+            horizontalalignment="center",
+            verticalalignment="center",
+        )

@@ -1,0 +1,94 @@
+"""Motions of a truss that stretch no member.
+
+A motion is judged by how much it stretches the members, over how far it moves their ends against
+each other. The ratio has no unit and is the same at any angle. For a shallow arch it is the slope,
+and for a mast about its width over its height, where the stiffness matrix's condition number
+grows with the fourth power of the height and soon looks like that of a mechanism.
+"""
+
+import numpy as np
+
+from .errors import ProblemError
+from .model import Floats, Problem
+
+MAX_SKYLINE = 200_000_000  # entries of the Hessian that a factorisation fills
+
+# Below this ratio a stiffness is 1e-12 of its neighbours', and round-off rules its digits.
+_LEAST_STRETCH = 1e-6
+_TRANSLATION = 1e-4  # weight of a node's own motion, which gives a rigid translation a size
+_DENSE_ENTRIES = 300_000  # up to here, trying every motion is quicker than importing SciPy
+_TRIAL_MOTIONS = 12
+_ITERATIONS = 5
+
+
+def find_mechanisms(problem: Problem) -> Floats:
+    """Orthonormal mechanisms as (nodes, dimensions, count); of a large truss, not all of them."""
+    free = ~problem.fixed
+    freedoms = int(free.sum())
+    cosines = problem.spans / problem.lengths[:, None]
+    is_small = (cosines.size + free.size) * freedoms <= _DENSE_ENTRIES
+    trials = np.eye(freedoms) if is_small else _softest_motions(problem, cosines)
+    count = trials.shape[1]
+
+    motions = np.zeros((*free.shape, count))
+    motions[free] = trials
+    relative = motions[problem.members[:, 1]] - motions[problem.members[:, 0]]
+    stretches = np.einsum("md,mdk->mk", cosines, relative)
+
+    # Singular values of the stretches themselves: their Gram matrix would lose half the digits.
+    sizes = np.linalg.qr(np.vstack([relative.reshape(-1, count), _TRANSLATION * trials]), mode="r")
+    to_unit_size = np.linalg.inv(sizes)
+    at_least_square = np.vstack([stretches @ to_unit_size, np.zeros((count, count))])
+    _, ratios, mixtures = np.linalg.svd(at_least_square, full_matrices=False)
+    loose = np.linalg.qr(to_unit_size @ mixtures[ratios < _LEAST_STRETCH].T).Q
+    return np.asarray(motions @ loose)
+
+
+def _softest_motions(problem: Problem, cosines: Floats) -> Floats:
+    """Orthonormal columns that hold a mechanism if there is one, by block inverse iteration."""
+    from scipy import sparse
+    from scipy.sparse.linalg import splu
+
+    _check_skyline(problem)
+    count, dimensions = cosines.shape
+    free = np.flatnonzero(~problem.fixed)
+    rows = np.repeat(np.arange(count), 2 * dimensions)
+    columns = problem.members[:, :, None] * dimensions + np.arange(dimensions)
+    stretch = sparse.csc_array(
+        (np.hstack([-cosines, cosines]).ravel(), (rows, columns.ravel())),
+        shape=(count, problem.fixed.size),
+    )[:, free]
+
+    # Just above the round-off of each diagonal entry, so that no pivot vanishes.
+    degrees = np.bincount(problem.members.ravel(), minlength=len(problem.nodes))
+    shift = sparse.diags_array(1e-15 * (1.0 + degrees[free // dimensions]))
+    factors = splu(
+        sparse.csc_array(stretch.T @ stretch + shift),
+        permc_spec="MMD_AT_PLUS_A",
+        diag_pivot_thresh=0.0,
+        options={"SymmetricMode": True},
+    )
+    trials = np.random.default_rng(0).standard_normal((len(free), min(_TRIAL_MOTIONS, len(free))))
+    for _ in range(_ITERATIONS):
+        # Written as a correction, the step keeps a mechanism exact whatever the factors' error.
+        trials = np.linalg.qr(trials - factors.solve(stretch.T @ (stretch @ trials))).Q
+    return trials
+
+
+def _check_skyline(problem: Problem) -> None:
+    """Refuse a truss so interwoven that factorising its Hessian would exhaust the memory."""
+    from scipy import sparse
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+    count, dimensions = problem.fixed.shape
+    joints = problem.members[~problem.fixed.all(axis=1)[problem.members].any(axis=1)]
+    graph = sparse.csr_array((np.ones(len(joints)), tuple(joints.T)), shape=(count, count))
+    ranks = np.argsort(reverse_cuthill_mckee(graph))[joints]
+    heights = np.zeros(count, dtype=np.int64)
+    np.maximum.at(heights, ranks.max(axis=1), np.ptp(ranks, axis=1))
+    entries = int(heights.sum()) * dimensions**2
+    if entries > MAX_SKYLINE:
+        raise ProblemError(
+            f"the members join so many distant nodes that the Hessian's skyline has about "
+            f"{entries:,} entries; the limit is {MAX_SKYLINE:,}"
+        )
