@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Generator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, NamedTuple, TypeVar
@@ -121,3 +122,13 @@ class Script(Method):
             self._batch = self._steps.send(evaluation)
         except StopIteration:
             self._batch = None
+
+
+def stop_after(analyses: int, steps: Steps[None]) -> Steps[None]:
+    """The steps, cut off after so many analyses."""
+    with suppress(StopIteration):
+        batch = next(steps)
+        while len(batch.designs) < analyses:
+            analyses -= len(batch.designs)
+            batch = steps.send((yield batch))
+        yield Batch(batch.phase, batch.designs[:analyses])

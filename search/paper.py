@@ -9,7 +9,7 @@ from ..kernels.evaluation import Designs, Detail, Evaluation
 from .colony import Colony
 from .genetics import Population
 from .local_search import columns, compile_local_search, local_search
-from .method import Batch, Script, Steps
+from .method import Batch, Script, Steps, stop_after
 from .parameters import Iterations, Probability, Range, Size
 from .ranking import Record
 
@@ -106,9 +106,9 @@ class AcoGa(Ga, Aco):
     def search(self) -> Steps[None]:
         for _ in self.each_generation():
             ants = yield from self.send_ants()
-            lightest = self.record.weight if self.record.load_factor == 1.0 else float("inf")
+            lightest = self.record.feasible_weight
             yield from self.analyse("ga", self.settle(ants).ask())
-            if self.record.load_factor == 1.0 and self.record.weight < lightest:
+            if self.record.feasible_weight < lightest:
                 self.colony.deposit(self.best)
 
     def tell(self, evaluation: Evaluation) -> None:
@@ -136,21 +136,12 @@ class Angel(WithLocalSearch, AcoGa):
         if budget is None:
             yield from super().search()
         elif budget > iterations:
-            yield from _stop_after(budget - iterations, super().search())
+            yield from stop_after(budget - iterations, super().search())
         if budget is None or budget > iterations:
             yield from local_search(self.best, self.space.sections, iterations, "final-ls")
         while budget is not None:
             self.generation += 1
             yield Batch("aco", self.colony.ask(self.population))
-
-
-def _stop_after(analyses: int, steps: Steps[None]) -> Steps[None]:
-    """The first so many analyses of endless steps."""
-    batch = next(steps)
-    while len(batch.designs) < analyses:
-        analyses -= len(batch.designs)
-        batch = steps.send((yield batch))
-    yield Batch(batch.phase, batch.designs[:analyses])
 
 
 def _row(trusses: Evaluation, row: int) -> Evaluation:

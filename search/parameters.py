@@ -5,12 +5,11 @@ import math
 import typing
 from collections.abc import Mapping
 from contextlib import suppress
-from difflib import get_close_matches
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from ..trusses.errors import ProblemError
+from ..trusses.errors import ProblemError, listing, suggestion
 
 
 class Range(NamedTuple):
@@ -46,7 +45,8 @@ def fill_parameters(name: str, method: type, given: Mapping[str, Any]) -> dict[s
     if all(p.kind != p.VAR_KEYWORD for p in declared):
         for key in given:
             if key not in own:
-                raise ProblemError(f"{name}: {key} is not a parameter; {suggest(key, list(own))}")
+                cure = suggestion(key, own) or f"; it takes {listing(own) or 'none'}"
+                raise ProblemError(f"{name}: {key} is not a parameter{cure}")
     for key, parameter in own.items():
         if key not in given and parameter.default is parameter.empty:
             raise ProblemError(f"{name}: {key} has no default; give it a value")
@@ -61,13 +61,6 @@ def fill_parameters(name: str, method: type, given: Mapping[str, Any]) -> dict[s
         key: _checked(f"{name}: {key}", value, hints.get(key), own.get(key))
         for key, value in values.items()
     }
-
-
-def suggest(word: str, choices: list[str]) -> str:
-    """The cure for a word that is not among the choices."""
-    if close := get_close_matches(str(word).lower(), choices, n=1, cutoff=0.75):
-        return f'did you mean "{close[0]}"?'
-    return f"choose from {', '.join(choices)}" if choices else "there are none"
 
 
 def whole_number(place: str, value: Any, allowed: Range) -> int:
@@ -90,7 +83,8 @@ def _checked(place: str, value: Any, hint: Any, declared: inspect.Parameter | No
     if value is None and default is None:
         return None
     if type(value) is int and (kind is float or (kind is not int and type(default) is float)):
-        value = float(value)
+        with suppress(OverflowError):
+            value = float(value)
     allowed = next((note for note in notes if isinstance(note, Range)), None)
     if kind in _KINDS and (type(value) is not kind or (allowed and not allowed.holds(value))):
         expected = f"{_KINDS[kind]} {allowed}" if allowed else _KINDS[kind]

@@ -15,6 +15,11 @@ class Record:
         self.load_factor = -np.inf
         self.weight = np.inf
 
+    @property
+    def feasible_weight(self) -> float:
+        """The weight of the lightest feasible design; infinite until there is one."""
+        return self.weight if self.load_factor == 1.0 else np.inf
+
     def update(self, load_factor: Floats, weight: Floats) -> Integers:
         """Take in a batch, and return the rows that each beat all before them."""
         rows = _record_rows(load_factor, weight, self.load_factor, self.weight)

@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from ..trusses.errors import ProblemError
+from ..trusses.errors import ProblemError, listing, suggestion
 from .local_modules import Sources, collect_sources, import_from
 from .method import Method, SearchSpace
-from .parameters import canonical, fill_parameters, suggest
+from .parameters import canonical, fill_parameters
 
 BUILT_IN = {
     "aco": "paper:Aco",
@@ -62,8 +62,9 @@ def resolve_method(
         if name.lower() in BUILT_IN:
             name = name.lower()
         elif not _is_import_path(name):
-            cure = suggest(name, list(BUILT_IN))
-            raise ProblemError(f'there is no method "{name}"; {cure}')
+            known = listing([*BUILT_IN, "module:Class"], "or")
+            cure = suggestion(name, BUILT_IN) or f"; choose {known}"
+            raise ProblemError(f'there is no method "{name}"{cure}')
         elif folder is not None:
             sources = _read_sources(name, folder)
         found, given = _load(name, sources), None
