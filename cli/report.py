@@ -1,0 +1,22 @@
+"""Write a study's verdict, tables and figures as one HTML file that works offline."""
+
+import argparse
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", metavar="DIR", help="the folder that `angeltruss run` wrote")
+    parser.add_argument("--out", metavar="FILE", help="where to write (default: DIR/report.html)")
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from ..results.study import read_study
+    from ..results.verdict import shortfall
+    from ..trusses.errors import warn
+    from .printing import say
+
+    study = read_study(arguments.folder)
+    file = study.write_report(arguments.out)
+    if missing := shortfall(study):
+        warn(missing)
+    say(file.absolute())
+    return 0

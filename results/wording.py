@@ -1,0 +1,36 @@
+"""Numbers as people read them."""
+
+import math
+
+ABSENT = "–"
+
+
+def weight_text(weight: float, like: float | None = None) -> str:
+    """Seven digits, or as many decimals as the weight `like` gets, so that a column lines up."""
+    if not math.isfinite(weight):
+        return ABSENT if math.isnan(weight) else "infeasible"
+    size = like if like is not None and math.isfinite(like) else weight
+    return f"{weight:.{max(0, 6 - math.floor(math.log10(size or 1)))}f}"
+
+
+def share_text(share: float) -> str:
+    """A whole percentage that shows 0% and 100% only for none and all."""
+    if math.isnan(share):
+        return ABSENT
+    return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
+def gap_text(gap: float) -> str:
+    return f"{gap:z.2%}" if math.isfinite(gap) else ABSENT
+
+
+def count_text(count: float) -> str:
+    return f"{count:,.0f}" if math.isfinite(count) else ABSENT
+
+
+def p_text(p_value: float) -> str:
+    return f"{p_value:.3g}" if p_value >= 0.001 else f"{p_value:.1e}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
