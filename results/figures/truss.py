@@ -97,7 +97,7 @@ def _fineness(problem: Problem) -> float:
 
 def _widest(problem: Problem) -> float:
     """The width of the largest section in points: thinner where members are many."""
-    return float(np.clip(min(18 * _fineness(problem), 30 / len(problem.members) ** 0.5), 0.4, 5))
+    return float(np.clip(min(18 * _fineness(problem), 30 / len(problem.members) ** 0.5), 0.4, 4))
 
 
 def _reach(problem: Problem, motion: Floats) -> float:
@@ -132,6 +132,7 @@ def _draw_joints(axes: Axes, problem: Problem, points: Floats) -> None:
             markeredgecolor=INK,
             markeredgewidth=0.5,
             clip_on=False,
+            in_layout=False,
             zorder=3,
         )
 
