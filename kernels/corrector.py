@@ -1,0 +1,49 @@
+"""The corrector: Newton's method back to equilibrium, normal to the segment's first tangent."""
+
+from .assembly import linearise, out_of_balance
+from .jit import routine
+from .lanes import Lanes, Mask, Table, any_of, everywhere, fma, magnitude, sqrt, where
+from .skyline import inner_product, solve, solve_load
+from .structure import Structure
+from .workspace import Workspace
+
+BALANCE_TOLERANCE = 1e-9  # of the residual to the load, or of a correction to the state
+MAX_CORRECTION = 1e-3  # a larger one could land on another branch
+MAX_ITERATIONS = 8
+
+
+@routine
+def correct(
+    structure: Structure, work: Workspace, load: Table, s: Lanes, pending: Mask
+) -> tuple[Mask, Mask]:
+    """Balance the linearised state at `s`; tell where that failed, and where it had to move."""
+    skyline, state, series = structure.skyline, work.state, work.segment.load_factor
+    change, tangent, normal = work.residual, work.tangent, work.segment.displacement[1]
+    load_scale = fma(magnitude(series[1]), s, magnitude(series[0]))
+    allowed = BALANCE_TOLERANCE * load_scale
+    allowed *= allowed * inner_product(skyline, load, load)
+    failed, moved = everywhere(False), everywhere(False)
+    for _ in range(MAX_ITERATIONS):
+        out_of_balance(structure, work, load)
+        pending &= ~(inner_product(skyline, change, change) <= allowed)
+        if not any_of(pending):
+            break
+        solve(skyline, work.hessian, change)
+        solve_load(skyline, work.hessian, load, tangent)
+        rise = -inner_product(skyline, normal, change) / inner_product(skyline, normal, tangent)
+        for i in range(skyline.size):
+            change[i] = fma(rise, tangent[i], change[i])
+        # Round-off leaves a slender truss a residual that no correction removes.
+        distance = sqrt(inner_product(skyline, state.displacement, state.displacement))
+        size = sqrt(inner_product(skyline, change, change))
+        size = size / fma(structure.members.mean_length, s, distance) + magnitude(rise) / load_scale
+        failed |= pending & ~(size <= MAX_CORRECTION)
+        pending &= ~failed & (size > BALANCE_TOLERANCE)
+        if not any_of(pending):
+            break
+        moved |= pending
+        state.load_factor[0] += where(pending, rise, 0.0)
+        for i in range(skyline.size):
+            state.displacement[i] += where(pending, change[i], 0.0)
+        linearise(structure, work)
+    return failed | pending, moved

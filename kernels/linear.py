@@ -1,0 +1,112 @@
+"""Linear elastic analysis: one factorisation, and one solution per load case."""
+
+from .block import Findings, load_block, note_usage, store_case, store_usage, store_verdict
+from .evaluation import TOLERANCE, Designs, Governing
+from .jit import inlined, lane_kernel, routine
+from .lanes import WIDTH, Lanes, Mask, Table, any_of, fma, larger, magnitude, spread, where
+from .nodal import pull, rest_span
+from .skyline import clear, factorise, inner_product, solve, solve_load
+from .structure import Structure
+from .workspace import Workspace
+
+WORK_TOLERANCE = 1e-11  # relative gap between the work of the loads and of the members
+MAX_REFINEMENTS = 12
+
+
+@lane_kernel
+def solve_designs(
+    structure: Structure, work: Workspace, designs: Designs, findings: Findings
+) -> None:
+    """Analyse each design. Stresses and displacements are recorded at the full load."""
+    bounds, block, displacement = structure.bounds, work.block, work.state.displacement
+    for start in range(0, len(designs), WIDTH):
+        weight = load_block(structure, block, designs, start)
+        assemble_stiffness(structure, work)
+        solved = factorise(structure.skyline, work.hessian)
+        tension = compression = buckling = deflection = spread(0.0)
+        for case in range(structure.cases):
+            solved &= solve_case(structure, work, structure.loads[case])
+            for member in range(structure.members.count):
+                stress = block.stress[member]
+                tension = larger(stress * bounds.tension[member], tension)
+                compression = larger(stress * -bounds.compression[member], compression)
+                if bounds.struts:
+                    buckling = larger(-stress * block.buckling[bounds.strut[member]], buckling)
+            for k in range(bounds.displacements):
+                ratio = magnitude(displacement[bounds.equation[k]]) * bounds.displacement[k]
+                deflection = larger(ratio, deflection)
+            if len(findings.used):
+                note_usage(structure, block, case == 0)
+            if len(findings.ends):
+                store_case(block, findings, start, case, where(solved, 1.0, 0.0), displacement)
+
+        worst = larger(larger(tension, compression), larger(buckling, deflection))
+        tie = worst * (1.0 - TOLERANCE)
+        cause = where(buckling >= tie, Governing.BUCKLING, Governing.DISPLACEMENT)
+        cause = where(compression >= tie, Governing.COMPRESSION, cause)
+        cause = where(tension >= tie, Governing.TENSION, cause)
+        kept = worst <= 1.0 + TOLERANCE
+        load_factor = where(solved, where(kept, 1.0, 1.0 / worst), 0.0)
+        cause = where(solved, where(kept, Governing.NONE, cause), Governing.NOT_CONVERGED)
+        store_verdict(block, findings, start, weight, load_factor, cause)
+        if len(findings.used):
+            store_usage(structure, block, findings.used, start)
+
+
+@inlined
+def assemble_stiffness(structure: Structure, work: Workspace) -> None:
+    scatter, matrix, area = structure.scatter, work.hessian.entries, work.block.area
+    clear(structure.skyline, work.hessian)
+    for term in range(scatter.terms):
+        slot = scatter.slot[term]
+        matrix[slot] = fma(scatter.factor[term], area[scatter.source[term]], matrix[slot])
+
+
+@inlined
+def solve_case(structure: Structure, work: Workspace, load: Table) -> Mask:
+    """Find displacements and stresses, and tell where they are accurate.
+
+    A very slender truss loses digits in the factorisation. Its work balance shows that,
+    and iterative refinement wins them back.
+    """
+    skyline, displacement = structure.skyline, work.state.displacement
+    solve_load(skyline, work.hessian, load, displacement)
+    refinements = 0
+    while True:
+        external = inner_product(skyline, load, displacement)
+        accurate = magnitude(find_stresses(structure, work) - external) <= WORK_TOLERANCE * external
+        if not any_of(~accurate) or refinements == MAX_REFINEMENTS:
+            return accurate
+        refine(structure, work, load, ~accurate)
+        refinements += 1
+
+
+@inlined
+def find_stresses(structure: Structure, work: Workspace) -> Lanes:
+    """Set the stresses from the displacements, and return the members' work."""
+    members, u = structure.members, work.state.displacement
+    internal = spread(0.0)
+    for member in range(members.count):
+        at, span = members.equations[member], members.span[member]
+        stretch = fma(span[0], u[at[3]] - u[at[0]], span[1] * (u[at[4]] - u[at[1]]))
+        if members.spatial:
+            stretch = fma(span[2], u[at[5]] - u[at[2]], stretch)
+        inverse_length = members.inverse_length[member]
+        stress = stretch * (structure.law.modulus * inverse_length * inverse_length)
+        work.block.stress[member] = stress
+        internal += (stress * work.block.area[members.group[member]]) * (stretch * inverse_length)
+    return internal
+
+
+@routine
+def refine(structure: Structure, work: Workspace, load: Table, inaccurate: Mask) -> None:
+    members, block, residual = structure.members, work.block, work.residual
+    for i in range(structure.skyline.size):
+        residual[i] = load[i]
+    for member in range(members.count):
+        force = block.stress[member] * block.area[members.group[member]]
+        direction = members.inverse_length[member] * rest_span(members, member)
+        pull(residual, members.equations[member], force * direction)
+    solve(structure.skyline, work.hessian, residual)
+    for i in range(structure.skyline.size):
+        work.state.displacement[i] += where(inaccurate, residual[i], 0.0)

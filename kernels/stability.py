@@ -1,0 +1,120 @@
+"""Critical points: where the Hessian's lowest eigenvalue reaches zero (eq. 6), and their kind."""
+
+from .assembly import deform, linearise
+from .evaluation import Governing
+from .jit import routine
+from .lanes import (
+    Lanes,
+    Mask,
+    Table,
+    any_of,
+    dot,
+    everywhere,
+    fma,
+    larger,
+    magnitude,
+    smaller,
+    spread,
+    sqrt,
+    where,
+)
+from .nodal import relative
+from .predictor import move
+from .skyline import inner_product, pivot, solve
+from .structure import Structure
+from .workspace import Workspace
+
+LIMIT_POINT_COSINE = 1e-3  # between the mode and the load
+BRACKET = 1e-7  # of the segment; Newton's last estimate inside it is far closer still
+NEWTON_TRIALS = 12  # then bisection, which always ends
+MAX_TRIALS = NEWTON_TRIALS + 26
+CAUTION = 0.02  # aim short by this share of a move, since only a stable trial can end the search
+
+
+@routine
+def pivots_exceed(structure: Structure, work: Workspace, share: Lanes) -> Mask:
+    """Where every pivot keeps more than this share of its value in the unloaded truss."""
+    hessian, firm = work.hessian, everywhere(True)
+    for i in range(structure.skyline.size):
+        firm &= pivot(structure.skyline, hessian, i) * hessian.unloaded_inverse_pivot[i] > share
+    return firm
+
+
+@routine
+def locate_critical_point(
+    structure: Structure, work: Workspace, order: int, end: Lanes, stable: Mask, hunting: Mask
+) -> tuple[Lanes, Lanes]:
+    """Search the segment up to `end`, where the state is linearised; this spoils that state.
+
+    Returns the last stable s and the critical s, and leaves the mode in `work.mode`. The pivots
+    bracket the crossing; Newton's method on the eigenvalue nearest zero narrows the bracket.
+    """
+    s, low, high, critical, width = end, spread(0.0), end, end, BRACKET * end
+    for i in range(structure.skyline.size):
+        work.mode[i] = where(hunting, structure.probe[i], work.mode[i])
+    for trial in range(MAX_TRIALS):
+        low, high = where(hunting & stable, s, low), where(hunting & ~stable, s, high)
+        sharpen_mode(structure, work, hunting)
+        eigenvalue = modal_stiffness(structure, work)
+        nudge = 100.0 * width
+        move(structure, work, order, s + nudge, hunting)
+        deform(structure, work)
+        slope = (modal_stiffness(structure, work) - eigenvalue) / nudge
+        root = s - eigenvalue / slope
+        credible = (slope < 0.0) & (root >= low) & (root <= high + width)
+        critical = where(hunting, where(credible, smaller(root, high), high), critical)
+        hunting &= critical - low > width
+        if not any_of(hunting):
+            break
+        aim = critical - larger(CAUTION * magnitude(critical - s), 0.5 * width)
+        use_newton = credible & (aim > low) & everywhere(trial < NEWTON_TRIALS)
+        s = where(use_newton, aim, 0.5 * (low + high))
+        move(structure, work, order, s, hunting)
+        stable = linearise(structure, work)
+    return low, critical
+
+
+@routine
+def sharpen_mode(structure: Structure, work: Workspace, hunting: Mask) -> None:
+    """Two rounds of inverse iteration."""
+    skyline, image = structure.skyline, work.residual
+    for i in range(skyline.size):
+        image[i] = work.mode[i]
+    for _ in range(2):
+        solve(skyline, work.hessian, image)
+    per_norm = 1.0 / sqrt(inner_product(skyline, image, image))
+    hunting &= per_norm > 0.0  # an exactly singular Hessian gives NaN
+    for i in range(skyline.size):
+        work.mode[i] = where(hunting, image[i] * per_norm, work.mode[i])
+
+
+@routine
+def modal_stiffness(structure: Structure, work: Workspace) -> Lanes:
+    """The Rayleigh quotient φᵀ K φ of the mode."""
+    members, state, total = structure.members, work.state, spread(0.0)
+    for member in range(members.count):
+        shift = relative(work.mode, members.equations[member])
+        along = dot(state.span[member], shift)
+        total += fma(state.axial[member] * along, along, state.force_density[member] * dot(shift, shift))
+    return total
+
+
+@routine
+def take_tangent_as_mode(
+    structure: Structure, work: Workspace, order: int, s: Lanes, at: Mask
+) -> None:
+    """Where the load peaks, the path's own direction is the mode."""
+    for i in range(structure.skyline.size):
+        rate = spread(0.0)
+        for k in range(order, 0, -1):
+            rate = fma(rate, s, k * work.segment.displacement[k][i])
+        work.mode[i] = where(at, rate, work.mode[i])
+
+
+@routine
+def classify(structure: Structure, work: Workspace, load: Table) -> Lanes:
+    """A limit point's mode does work against the load; a bifurcation's does none."""
+    skyline, mode = structure.skyline, work.mode
+    norms = sqrt(inner_product(skyline, mode, mode) * inner_product(skyline, load, load))
+    works = magnitude(inner_product(skyline, mode, load)) > LIMIT_POINT_COSINE * norms
+    return where(works, Governing.LIMIT_POINT, Governing.BIFURCATION)
