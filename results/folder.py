@@ -4,15 +4,23 @@ import hashlib
 import json
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from math import prod
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    PlainSerializer,
+    PlainValidator,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from ..trusses.errors import ProblemError
 from ..trusses.model import Integers
@@ -26,6 +34,24 @@ _UNSAFE_NAME = re.compile(
     r'[<>:"/\\|?*=]|^[._ ]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d) *(\.|$)', re.IGNORECASE
 )
 _LONGEST_NAME = 120  # bytes
+
+
+def _read_seeds(seeds: object) -> Sequence[int]:
+    if isinstance(seeds, int):
+        return range(seeds)
+    if isinstance(seeds, range):
+        return seeds
+    if isinstance(seeds, list | tuple) and all(isinstance(seed, int) for seed in seeds):
+        return tuple(seeds)
+    raise ValueError("must be a count or a list of seeds")
+
+
+def _write_seeds(seeds: Sequence[int]) -> int | list[int]:
+    return len(seeds) if seeds == range(len(seeds)) else list(seeds)
+
+
+# As in a study file, a count stands for the seeds from 0.
+Seeds = Annotated[Sequence[int], PlainValidator(_read_seeds), PlainSerializer(_write_seeds)]
 
 
 class Record(BaseModel):
@@ -61,7 +87,7 @@ class Plan(Record):
     problems: tuple[str, ...]  # names
     variants: tuple[str, ...]  # labels
     budgets: tuple[int | None, ...]
-    seeds: tuple[int, ...]
+    seeds: Seeds
 
     @property
     def runs(self) -> int:
@@ -86,8 +112,10 @@ class Cell(NamedTuple):
 
         They have 53 bits, to survive a conversion to floating point.
         """
-        identity = [self.problem.name, self.variant.method, self.variant.parameters, self.budget]
-        prefix = canonical_json(identity)
+        variant = self.variant
+        prefix = canonical_json(
+            [self.problem.name, variant.method, variant.parameters, self.budget]
+        )
         digests = (hashlib.sha256(f"{prefix}{seed}".encode()).digest() for seed in seeds)
         return np.fromiter((int.from_bytes(digest[:8]) >> 11 for digest in digests), np.int64)
 

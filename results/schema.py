@@ -1,6 +1,9 @@
 """The columns of a stored study. They are part of the format: see docs/result-files.md."""
 
 import pyarrow as pa
+import pyarrow.parquet as pq
+
+ROW_GROUP = 2**18  # rows; what a reader has to hold at once
 
 # The paper's parameters have columns of their own; every parameter is in `parameters`.
 PAPER_PARAMETERS = {
@@ -54,3 +57,21 @@ def evaluations_schema(groups: int, sections: int) -> pa.Schema:
             **dict.fromkeys(design_columns(groups), index),
         }
     )
+
+
+def encode(table: pa.Table) -> bytes:
+    """A Parquet file. Dictionary columns read back as plain text, so every file reads alike."""
+    distinct = {"evaluation", "weight", "load_factor", "seconds"}  # a dictionary only costs time
+    leaves = [*table.column_names, "best_design.list.element"]
+    sink = pa.BufferOutputStream()
+    pq.write_table(
+        table,
+        sink,
+        row_group_size=ROW_GROUP,
+        compression="zstd",
+        use_dictionary=[name for name in leaves if name not in distinct],
+        column_encoding={"evaluation": "DELTA_BINARY_PACKED"},
+        write_statistics=["run_id"],
+        store_schema=False,
+    )
+    return bytes(sink.getvalue().to_pybytes())

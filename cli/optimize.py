@@ -1,0 +1,166 @@
+"""Search for the lightest feasible design with one method."""
+
+from __future__ import annotations
+
+import argparse
+import tomllib
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..trusses.errors import ProblemError
+from .run import INCOMPLETE, jobs
+
+if TYPE_CHECKING:
+    from ..search.run import Run
+    from ..trusses.model import Problem
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("problem", metavar="PROBLEM", help="a bundled name or a TOML file")
+    parser.add_argument(
+        "--method",
+        metavar="M",
+        default="angel",
+        help="angel (the default), aco, ga, aco+ga, aco+ls, ga+ls or random; guided, which needs "
+        "the fewest analyses; exact, for a proof; pymoo:ga, pymoo:de, or your own module:Class",
+    )
+    parser.add_argument("--seed", type=whole_number, default=0, metavar="S", help="(default: 0)")
+    parser.add_argument(
+        "--budget", type=whole_number, metavar="N", help="analyses (default: the method's own)"
+    )
+    parser.add_argument(
+        "--set",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="KEY=VALUE",
+        help="parameters of the method, as in population=50",
+    )
+    parser.add_argument(
+        "--jobs", type=jobs, metavar="J", help="threads for large batches (default: one per core)"
+    )
+    parser.add_argument("--out", metavar="DIR", help="store the run there, as a study of one")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def whole_number(text: str) -> int:
+    """Also as 10_000 or 1e4."""
+    with suppress(ValueError):
+        return int(text)
+    with suppress(ValueError):
+        if float(text).is_integer():
+            return int(float(text))
+    raise argparse.ArgumentTypeError(f"must be a whole number, not {text!r}")
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from ..trusses.reader import load_problem
+
+    settings = _settings(arguments.set)
+    problem = load_problem(arguments.problem)
+
+    from ..experiments.optimization import resolve_any_case, run_once
+
+    method = resolve_any_case(arguments.method, settings, Path.cwd())
+    seed, budget = arguments.seed, arguments.budget
+    if arguments.out is None:  # nobody will see the log, so it need not fill the memory
+        run = run_once(problem, method, seed, budget, arguments.jobs, "improvements", progress=True)
+        _print_run(problem, run, arguments.json)
+        return 0
+
+    from ..experiments.errors import StudyError
+    from ..experiments.planning import plan_study
+    from ..experiments.runner import output_folder
+    from ..experiments.single import store_run, study_of_one
+    from .printing import say
+
+    study = study_of_one(problem, method, seed, budget)
+    folder = output_folder(study, arguments.out)
+    plan_study(study, folder)  # refuse an unfit folder before the work
+    run = run_once(problem, method, seed, budget, arguments.jobs, study.log, progress=True)
+    _print_run(problem, run, arguments.json)
+    try:
+        store_run(study, run, folder)
+    except StudyError as error:
+        say(f"error: {error}", stderr=True)
+        return INCOMPLETE
+    say(f"stored in {folder.path}", stderr=True)
+    return 0
+
+
+def _settings(pairs: list[str]) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    for pair in pairs:
+        key, equals, value = map(str.strip, pair.partition("="))
+        if not (key and equals and value):
+            raise ProblemError(f"--set {pair!r}: write KEY=VALUE, as in population=50")
+        if key in settings:
+            raise ProblemError(f"--set gives {key!r} twice; keep one")
+        settings[key] = _value(value)
+    return settings
+
+
+def _value(text: str) -> Any:
+    """As in a study file, except that a word needs no quotes."""
+    with suppress(ValueError, RecursionError):
+        return tomllib.loads(f"value = {text}")["value"]
+    with suppress(ValueError):
+        return float(text)  # such as .5
+    return {"true": True, "false": False}.get(text.lower(), text)
+
+
+def _print_run(problem: Problem, run: Run, as_json: bool) -> None:
+    from .printing import load_factor_text, print_fields, print_json, with_unit
+
+    best, catalog = run.best, problem.catalog
+    areas = catalog.areas[best.design].tolist()
+    names = [catalog.names[section] for section in best.design] if catalog.names else None
+    if as_json:
+        print_json(
+            {
+                "problem": problem.name,
+                "method": run.method,
+                "parameters": run.parameters,
+                "seed": run.seed,
+                "budget": run.budget,
+                "weight": best.weight,
+                "load_factor": best.load_factor,
+                "feasible": best.feasible,
+                "governing": best.governing,
+                "areas": areas,
+                "sections": names,
+                "design": best.design,
+                "evaluations": run.analyses,
+                "found_at": run.found_at,
+                "seconds": run.seconds,
+                "proven": run.proven,
+                "status": run.status,
+            }
+        )
+        return
+
+    verdict = "feasible" if best.feasible else f"not feasible: {best.governing} governs"
+    fields = {
+        "problem": problem.name,
+        "method": f"{run.method}, seed {run.seed}",
+        "analyses": f"{run.analyses:,} in {run.seconds:.2f} s; best at number {run.found_at:,}",
+        "outcome": ""
+        if best.feasible
+        else "no feasible design found; this one carries the most load",
+        "weight": with_unit(best.weight, problem.units.weight) + _gap(problem, run),
+        "load factor": f"{load_factor_text(best.load_factor)} ({verdict})",
+        "areas": " ".join(f"{area:.12g}" for area in areas),
+        "sections": ", ".join(names or ()),
+        "status": run.status,
+    }
+    print_fields({name: value for name, value in fields.items() if value})
+
+
+def _gap(problem: Problem, run: Run) -> str:
+    if problem.best_known is None or not run.best.feasible:
+        return ""
+    gap = run.best.weight / problem.best_known.weight - 1
+    if abs(gap) <= 1e-5:
+        return " (equal to the best known)"
+    return f" ({100 * abs(gap):.3g}% {'above' if gap > 0 else 'below'} the best known)"

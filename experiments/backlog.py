@@ -1,0 +1,88 @@
+"""The runs that are still to be done, handed out in batches of about equal duration."""
+
+import threading
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ..trusses.model import Integers
+from .batch import LONGEST_BATCH, Batch, Outcome
+
+BATCH_SECONDS = 0.75 * LONGEST_BATCH
+MOST_RUNS = 1_000  # in a batch
+
+# When a worker dies, nobody knows which run was at fault, if any. A run that was out twice
+# when that happened is tried alone, and one that dies twice more has failed.
+DEATHS_UNTIL_ALONE = 2
+DEATHS_UNTIL_FAILED = 4
+
+
+class Backlog:
+    """Runs are known by their place in the plan. joblib draws batches from a thread of its own."""
+
+    def __init__(
+        self, places: Integers, runs_per_problem: int, build: Callable[[int, Integers], Batch]
+    ) -> None:
+        cuts = np.flatnonzero(np.diff(places // runs_per_problem)) + 1
+        self._waiting = deque(part for part in np.split(places, cuts) if len(part))
+        self._suspects: deque[Integers] = deque()
+        self._out: dict[int, Integers] = {}
+        self._deaths: Counter[int] = Counter()
+        self._build = build
+        self._numbers = 0
+        self._run_seconds = BATCH_SECONDS
+        self._lock = threading.Lock()
+
+    def __bool__(self) -> bool:
+        return bool(self._waiting or self._suspects)
+
+    def batches(self, workers: int) -> Iterator[Batch]:
+        """One round of work. What comes back undone may have to wait for the next."""
+        if self._suspects:
+            yield self._hand_out(self._suspects, 1)
+            return
+        while self._waiting:
+            seconds = BATCH_SECONDS
+            if workers > 1:  # batches shrink towards the end, so that all workers end together
+                seconds = min(seconds, self.seconds_left() / (3 * workers))
+            size = min(int(seconds / self._run_seconds), MOST_RUNS)
+            yield self._hand_out(self._waiting, max(size, 1))
+
+    def seconds_left(self) -> float:
+        """For one worker, if the runs that wait take as long as the last ones did."""
+        with self._lock:
+            return sum(map(len, self._waiting)) * self._run_seconds
+
+    def settle(self, outcome: Outcome) -> None:
+        with self._lock:
+            undone = self._out.pop(outcome.number)[outcome.attempted :]
+            if len(undone):
+                self._waiting.appendleft(undone)
+            if outcome.rows:  # a run that fails at once says nothing about the others
+                self._run_seconds = max(outcome.seconds / len(outcome.rows), 1e-6)
+
+    def recall(self) -> list[Batch]:
+        """Take back all that is out, after a worker has died. Returns the runs to give up on."""
+        hopeless = []
+        with self._lock:
+            while self._out:
+                number, places = self._out.popitem()
+                self._deaths.update(places.tolist())
+                deaths = max(self._deaths[place] for place in places.tolist())
+                if deaths < DEATHS_UNTIL_ALONE:
+                    self._waiting.appendleft(places)
+                elif deaths < DEATHS_UNTIL_FAILED:
+                    self._suspects.appendleft(places)
+                else:
+                    hopeless.append(self._build(number, places))
+        return hopeless
+
+    def _hand_out(self, source: deque[Integers], size: int) -> Batch:
+        with self._lock:
+            places = source.popleft()
+            if len(places) > size:
+                source.appendleft(places[size:])
+            self._numbers += 1
+            self._out[self._numbers] = places[:size]
+            return self._build(self._numbers, places[:size])

@@ -1,0 +1,32 @@
+"""What a result depends on besides its inputs."""
+
+import platform
+import re
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+# Raise this when a change to a method or to the evaluator gives a stored run other numbers.
+REVISION = 1
+
+_PACKAGES = ("angeltruss", "numpy", "numba", "llvmlite", "scipy", "pyarrow", "joblib", "pymoo")
+
+
+@cache
+def describe_environment() -> dict[str, Any]:
+    """This process's entry in a manifest's `environments`."""
+    software = {"python": platform.python_version()}
+    for package in _PACKAGES:
+        with suppress(PackageNotFoundError):
+            software[package] = version(package)
+    system = f"{platform.system()} {platform.machine()}"
+    return {"software": software, "processor": processor_name(), "system": system}
+
+
+def processor_name() -> str:
+    with suppress(OSError):  # on Linux, `platform` knows only the architecture
+        if found := re.search(r"^model name\s*: (.+)$", Path("/proc/cpuinfo").read_text(), re.M):
+            return found[1]
+    return platform.processor() or platform.machine()

@@ -1,0 +1,77 @@
+"""What a study will cost, told without running anything."""
+
+from math import log, log2
+from typing import NamedTuple
+
+import numpy as np
+
+from ..results.folder import StudyFolder
+from ..results.writer import finished_runs
+from ..search.paper import Generational
+from ..search.registry import MethodSpec
+from ..trusses.model import Problem
+from .planning import plan_study, planned_ids
+from .study_file import StudyDefinition
+
+# Fitted to the bundled studies.
+RUN_BYTES = 40
+DESIGN_BYTES = 10  # without its sections
+SECTION_COMPRESSION = 0.7
+IMPROVEMENTS_PER_E_FOLD = 3  # of the number of analyses
+LOCAL_SEARCH_SHARE = 0.5  # of its iterations that a local search uses
+
+
+class Forecast(NamedTuple):
+    """`analyses` and `disk_bytes` are those of the runs that are still missing."""
+
+    runs: int
+    stored: int
+    analyses: int
+    analyses_are_exact: bool
+    disk_bytes: int
+    open_ended: list[str]  # methods that alone know when they stop; not counted
+
+
+def forecast_study(study: StudyDefinition, folder: StudyFolder) -> Forecast:
+    ids = planned_ids(plan_study(study, folder))
+    shape = len(study.problems), len(study.methods), len(study.budgets), len(study.seeds)
+    missing = (~np.isin(ids, finished_runs(folder))).reshape(shape).sum(axis=-1)
+
+    analyses, size, exact, open_ended = 0, 0.0, True, {}
+    for (p, m, b), runs in np.ndenumerate(missing):
+        problem, method, budget = study.problems[p], study.methods[m], study.budgets[b]
+        if not runs:
+            continue
+        each = budget or method.default_budget or _analyses_in_generations(method)
+        exact &= budget is not None and _is_generational(method)
+        if not each:
+            open_ended[method.name] = None
+        rows = float(each)
+        if study.log == "improvements" or method.load().logs_improvements_only:
+            rows = min(rows, IMPROVEMENTS_PER_E_FOLD * log(each + 1))
+        analyses += int(runs) * each
+        size += runs * (RUN_BYTES + rows * _design_bytes(problem))
+    stored = len(ids) - int(missing.sum())
+    return Forecast(len(ids), stored, analyses, exact, round(size), list(open_ended))
+
+
+def _is_generational(method: MethodSpec) -> bool:
+    """Whether it spends all of a budget, and without one runs for its generations."""
+    return issubclass(method.load(), Generational)
+
+
+def _analyses_in_generations(method: MethodSpec) -> int:
+    if not _is_generational(method):
+        return 0
+    values = method.parameters
+    population, generations = values.get("population", 0), values.get("generations", 0)
+    children = population * generations * values.get("crossover", 0)
+    has_only_founders = "crossover" in values and "evaporation" not in values
+    fresh = population * (1 if has_only_founders else generations)
+    steps = LOCAL_SEARCH_SHARE * values.get("local_search_iterations", 0)
+    return int((fresh + children) * (1 + steps))
+
+
+def _design_bytes(problem: Problem) -> float:
+    bits = problem.group_count * log2(len(problem.catalog.areas))
+    return DESIGN_BYTES + SECTION_COMPRESSION * bits / 8

@@ -1,0 +1,80 @@
+"""One run of one method."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal
+
+from ..kernels.evaluator import Evaluator
+from ..search.driver import Progress, run_search
+from ..search.method import Method
+from ..search.registry import MethodSpec, resolve_method
+from ..search.run import Run
+from ..trusses.errors import ProblemError
+from ..trusses.model import Problem
+from ..trusses.reader import load_problem
+from ..trusses.tables import fold_key
+
+
+def optimize(
+    problem: Problem | str | os.PathLike[str],
+    method: str | type[Method] = "angel",
+    *,
+    seed: int = 0,
+    budget: int | None = None,
+    jobs: int | None = None,
+    log: Literal["all", "improvements"] = "all",
+    progress: bool = False,
+    **parameters: Any,
+) -> Run:
+    """Search for the lightest feasible design. With a study's values, this repeats its run.
+
+    `method` is a name, a subclass of `Method`, or "module:Class" with the module in the current
+    folder or installed. Further keywords are its parameters. Without a `budget` of analyses the
+    method's own applies. `jobs` threads, by default one per core, share any batch of designs that
+    is large enough to gain from it; the result does not depend on their number.
+    """
+    spec = resolve_method(method, parameters, Path.cwd())
+    return run_once(load_problem(problem), spec, seed, budget, jobs, log, progress)
+
+
+def resolve_any_case(method: str, parameters: Mapping[str, Any], folder: Path) -> MethodSpec:
+    """Names are tried as written first, since a user's method may have an `F` or a `CR`."""
+    folded = {fold_key(key): value for key, value in parameters.items()}
+    try:
+        return resolve_method(method, parameters, folder)
+    except ProblemError as error:
+        if folded.keys() == parameters.keys() or len(folded) < len(parameters):
+            raise
+        as_written = error
+    try:
+        return resolve_method(method, folded, folder)
+    except ProblemError as error:
+        raise as_written if "is not a parameter" in str(error) else error from None
+
+
+def run_once(
+    problem: Problem,
+    method: MethodSpec,
+    seed: int,
+    budget: int | None,
+    jobs: int | None,
+    log: Literal["all", "improvements"],
+    progress: bool,
+) -> Run:
+    evaluator = Evaluator(problem, jobs=-1 if jobs is None else jobs)
+    if not progress:
+        return run_search(evaluator, method, seed=seed, budget=budget, log=log)
+
+    from .progress import ProgressBar
+
+    said = ""
+
+    def show(report: Progress) -> None:
+        nonlocal said
+        if report.status != said and report.analyses != report.total:
+            bar.say(said := report.status)
+        bar.update(report.analyses, report.total)
+
+    with ProgressBar("analyses") as bar:
+        return run_search(evaluator, method, seed=seed, budget=budget, log=log, progress=show)

@@ -1,0 +1,203 @@
+"""From a study's definition, and what its folder already holds, to the manifest of both."""
+
+import hashlib
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..results.folder import (
+    Environment,
+    Manifest,
+    Plan,
+    StoredProblem,
+    StudyFolder,
+    Variant,
+    canonical_json,
+    folder_name,
+)
+from ..results.writer import StudyWriter, stored_manifest
+from ..search.registry import MethodSpec
+from ..trusses.errors import ProblemError, listing, located, warn
+from ..trusses.model import Integers, Problem
+from ..trusses.writer import dump_problem, fingerprint
+from .environment import REVISION, describe_environment
+from .study_file import StudyDefinition
+
+_CURE = "restore it, or write to another folder"
+
+
+def plan_study(study: StudyDefinition, folder: StudyFolder) -> Manifest:
+    """The manifest that the folder would get. Raises if the study cannot go there."""
+    return _plan(study, folder, stored_manifest(folder))
+
+
+def open_writer(study: StudyDefinition, folder: StudyFolder) -> StudyWriter:
+    """Create or extend the stored study, whose lock the caller holds."""
+    stored = stored_manifest(folder)
+    manifest = _plan(study, folder, stored)
+    for doubt in _doubts(stored, manifest) if stored else ():
+        warn(f"{folder.path}: {doubt}")
+    texts = {problem.name: dump_problem(problem) for problem in study.problems}
+    return StudyWriter(folder, manifest, study.text, texts)
+
+
+def planned_ids(manifest: Manifest) -> Integers:
+    """The id of every planned run: by problem, then variant, budget and seed."""
+    ids = manifest.planned_run_ids().ravel()
+    if not np.diff(np.sort(ids)).all():  # about once in 20,000 studies of a million runs
+        raise ProblemError("two runs of this study have the same id by chance; use other seeds")
+    return ids
+
+
+def with_environment(manifest: Manifest, description: dict[str, Any]) -> Manifest:
+    environment = Environment(**description)
+    if environment in manifest.environments:
+        return manifest
+    return manifest.model_copy(update={"environments": (*manifest.environments, environment)})
+
+
+def _plan(study: StudyDefinition, folder: StudyFolder, stored: Manifest | None) -> Manifest:
+    variants = _variants(study.methods, stored.variants if stored else ())
+    with located(str(folder.path)):
+        if stored:
+            _check_same_study(study, stored)
+        problems = _problems(study.problems, stored.problems if stored else ())
+    manifest = Manifest(
+        revision=REVISION,
+        name=study.name,
+        log=study.log,
+        problems=problems,
+        variants=variants,
+        plan=Plan(
+            problems=tuple(problem.name for problem in study.problems),
+            variants=tuple(variant.label for variant in variants[: len(study.methods)]),
+            budgets=tuple(study.budgets),
+            seeds=study.seeds,
+        ),
+        environments=stored.environments if stored else (),
+    )
+    return with_environment(manifest, describe_environment())
+
+
+def _check_same_study(study: StudyDefinition, stored: Manifest) -> None:
+    if stored.name != study.name and not _extends(study, stored):
+        raise ProblemError(
+            f'holds the study "{stored.name}", and this one is "{study.name}"; give another folder'
+        )
+    if stored.revision != REVISION:
+        release = stored.environments[0].software.get("angeltruss", "")
+        raise ProblemError(
+            f"its runs come from angeltruss {release}, whose methods or analysis give other "
+            f"results (revision {stored.revision}, now {REVISION}); resume with that release, "
+            "or write to another folder"
+        )
+    if stored.log != study.log:
+        raise ProblemError(
+            f'its runs were stored with log = "{stored.log}", and the study now has '
+            f'log = "{study.log}"; {_CURE}'
+        )
+
+
+def _extends(study: StudyDefinition, stored: Manifest) -> bool:
+    """Whether the study asks for every run that the stored one does."""
+    plan = stored.plan
+    variants = {_identity(v) for v in stored.variants if v.label in plan.variants}
+    return (
+        set(plan.problems) <= {problem.name for problem in study.problems}
+        and variants <= {_identity(_variant(method)) for method in study.methods}
+        and set(plan.budgets) <= set(study.budgets)
+        and all(seed in study.seeds for seed in plan.seeds)
+    )
+
+
+def _problems(
+    problems: Sequence[Problem], stored: Sequence[StoredProblem]
+) -> tuple[StoredProblem, ...]:
+    earlier = {entry.name: entry for entry in stored}
+    taken = [entry.folder for entry in stored]
+    entries = []
+    for problem in problems:
+        parts, entry = fingerprint(problem), earlier.pop(problem.name, None)
+        if entry is None:
+            taken.append(folder_name(problem.name, taken))
+            entry = StoredProblem(
+                name=problem.name,
+                folder=taken[-1],
+                groups=problem.group_count,
+                sections=len(problem.catalog.areas),
+                fingerprint=parts,
+            )
+        if changed := [part for part, old in entry.fingerprint.items() if parts.get(part) != old]:
+            raise ProblemError(
+                f'the problem "{problem.name}" has changed since its runs were stored: it differs '
+                f"in {listing(changed)} from problems/{entry.folder}.toml; {_CURE}"
+            )
+        entries.append(entry)
+    return (*entries, *earlier.values())
+
+
+def _variants(methods: Sequence[MethodSpec], stored: Sequence[Variant]) -> tuple[Variant, ...]:
+    """The study's variants and then the folder's others, each labelled by what sets it apart."""
+    variants: dict[tuple[str, str], Variant] = {}
+    for variant in [*map(_variant, methods), *stored]:
+        variants.setdefault(_identity(variant), variant)
+
+    siblings = defaultdict(list)
+    for variant in variants.values():
+        siblings[variant.method].append(variant.parameters)
+    swept = {method: _differing(parameters) for method, parameters in siblings.items()}
+    return tuple(_labelled(variant, swept[variant.method]) for variant in variants.values())
+
+
+def _variant(method: MethodSpec) -> Variant:
+    source = None
+    if method.sources:
+        texts = canonical_json({module: file.text for module, file in method.sources.items()})
+        source = hashlib.sha256(texts.encode()).hexdigest()[:16]
+    name, parameters = method.name, method.parameters
+    return Variant(label=name, method=name, parameters=parameters, swept={}, source=source)
+
+
+def _identity(variant: Variant) -> tuple[str, str]:
+    return variant.method, canonical_json(variant.parameters)
+
+
+def _differing(tables: Sequence[dict[str, Any]]) -> set[str]:
+    """The keys whose values are not the same in all tables."""
+    spellings = [{(key, _spelt(value)) for key, value in table.items()} for table in tables]
+    return {key for key, _ in set.union(*spellings) - set.intersection(*spellings)}
+
+
+def _labelled(variant: Variant, keys: set[str]) -> Variant:
+    swept = {key: value for key, value in variant.parameters.items() if key in keys}
+    label = " ".join([variant.method, *(f"{key}={_spelt(value)}" for key, value in swept.items())])
+    return variant.model_copy(update={"label": label, "swept": swept})
+
+
+def _spelt(value: Any) -> str:
+    """A value as JSON, but a plain word without its quotes."""
+    if isinstance(value, str) and value.isidentifier() and value not in ("true", "false", "null"):
+        return value
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":"), sort_keys=True)
+
+
+def _doubts(stored: Manifest, manifest: Manifest) -> Iterator[str]:
+    """Changes that may or may not alter results: only the user can tell."""
+    sources = {_identity(variant): variant.source for variant in stored.variants}
+    edited = {
+        v.method for v in manifest.variants if sources.get(_identity(v), v.source) != v.source
+    }
+    for method in sorted(edited):
+        yield (
+            f"the code of {method} has changed, and its stored runs are kept; "
+            "if it now gives other results, write to another folder"
+        )
+    before, now = stored.environments[-1].software, manifest.environments[-1].software
+    if before.get("numpy", "").split(".")[:2] != now.get("numpy", "").split(".")[:2]:
+        yield (
+            f"its runs used NumPy {before.get('numpy')}, and new ones use {now.get('numpy')}, "
+            "whose random streams may differ; repeat each run with the version that made it"
+        )
