@@ -3,12 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from ..kernels.jit import inlined, kernel
 from ..trusses.model import Floats, Integers
-
-kernel = njit(nogil=True)
 
 Keys = NDArray[np.uint64]
 
@@ -98,19 +96,19 @@ def anneal(
     return best
 
 
-@kernel
+@inlined
 def _violation(
     total: NDArray[np.int32], excess: NDArray[np.int32], a: int, to_a: int, b: int, to_b: int
 ) -> float:
     """The summed excess once options a and b are exchanged."""
-    summed = 0
+    summed = np.int64(0)
     for k in range(len(total)):
         moved = np.int32(total[k] + excess[to_a, k] - excess[a, k] + excess[to_b, k] - excess[b, k])
         summed += max(moved, np.int32(0))
-    return summed / UNIT
+    return float(summed / UNIT)
 
 
-@kernel
+@inlined
 def _move(bits: int, option: int, first: int, end: int) -> int:
     """A neighbouring option three times in four, else any."""
     if bits & 3 == 0:
@@ -121,22 +119,22 @@ def _move(bits: int, option: int, first: int, end: int) -> int:
     return min(max(option + step, first), end - 1)
 
 
-@kernel
+@inlined
 def _below(bits: int, offset: int, count: int) -> int:
     """Sixteen of the bits as an integer below `count`."""
     return ((bits >> offset) & 0xFFFF) * count >> 16
 
 
-@kernel
+@inlined
 def _draw(state: np.uint64) -> tuple[np.uint64, int]:
     """SplitMix64 (Steele, Lea and Flood, 2014): a NumPy generator costs more than a move."""
     state += np.uint64(0x9E3779B97F4A7C15)
     bits = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return state, np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(1))
+    return state, int(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(1)))
 
 
-@kernel
+@inlined
 def _contains(keys: Keys, key: np.uint64) -> bool:
     low, high = 0, len(keys)
     while low < high:

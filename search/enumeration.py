@@ -3,12 +3,10 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from ..kernels.evaluation import Designs
+from ..kernels.jit import kernel
 from ..trusses.model import Floats, Integers
-
-kernel = njit(nogil=True)
 
 _BATCH_CELLS = 2**21  # designs × groups
 _BINS = 2**14

@@ -3,14 +3,12 @@
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from ..kernels.evaluation import Designs, Evaluation
+from ..kernels.jit import kernel
 from ..trusses.model import Floats, Integers
 from .method import Batch, Steps
-
-kernel = njit(nogil=True)
 
 # An evaluation's designs, weight, load factor, governing cause, least and most used group.
 # Numba takes several times as long to recognise a named tuple.

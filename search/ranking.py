@@ -1,11 +1,9 @@
 """What makes one design better than another: a higher load factor, then a lower weight."""
 
 import numpy as np
-from numba import njit
 
+from ..kernels.jit import kernel
 from ..trusses.model import Floats, Integers
-
-kernel = njit(nogil=True)
 
 
 class Record:

@@ -1,0 +1,67 @@
+"""Small problems and shortcuts for the tests of search methods."""
+
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+
+from angeltruss.kernels.evaluation import Evaluation
+from angeltruss.kernels.evaluator import Evaluator
+from angeltruss.search.driver import run_search
+from angeltruss.search.method import SearchSpace
+from angeltruss.search.registry import resolve_method
+from angeltruss.trusses.reader import load_problem, problem_from_table
+
+REFERENCE = Path(__file__).parents[1] / "data" / "reference"
+PAPER_METHODS = ["aco", "ga", "aco+ga", "aco+ls", "ga+ls", "angel", "random"]
+
+# Two groups and three sections: weights run from 1 + 2 = 3 to 3 + 6 = 9.
+SPACE = SearchSpace(np.array([1.0, 2.0, 3.0]), np.array([[1.0, 2.0, 3.0], [2.0, 4.0, 6.0]]))
+
+
+def search(problem, method, *, seed=0, budget=None, log="all", progress=None, **parameters):
+    evaluator = Evaluator(load_problem(problem))
+    spec = resolve_method(method, parameters)
+    return run_search(evaluator, spec, seed=seed, budget=budget, log=log, progress=progress)
+
+
+def analysed(designs, load_factors, least_used=None, most_used=None):
+    """An evaluation in `SPACE` with the given verdicts."""
+    designs = np.array(designs)
+    usage = [None if groups is None else np.array(groups) for groups in (least_used, most_used)]
+    codes = np.zeros(len(designs), np.int8)
+    return Evaluation(designs, SPACE.weigh(designs), np.array(load_factors, float), codes, *usage)
+
+
+def cantilever(seed, *, groups=5, sections=4, **changes):
+    """A braced two-bay cantilever with random nodes, grouping, loads and catalog."""
+    rng = np.random.default_rng(seed)
+    grid = np.array([[x, y] for x in range(3) for y in range(2)], float)
+    members = [[0, 2], [1, 3], [0, 3], [1, 2], [2, 3], [2, 4], [3, 5], [2, 5], [3, 4], [4, 5]]
+    table = {
+        "name": "cantilever",
+        "material": {"modulus": 2000.0, "density": 1.0},
+        "catalog": {"areas": np.geomspace(0.2, 4.0, sections).tolist()},
+        "limits": {"tension": 4.0, "compression": 3.0, "displacement": {"limit": 0.02}},
+        "nodes": {
+            str(n): xy.tolist() for n, xy in enumerate(grid + rng.uniform(-0.2, 0.2, (6, 2)))
+        },
+        "supports": {"0": "xy", "1": "xy"},
+        "groups": [
+            {"members": part.tolist()} for part in np.array_split(rng.permutation(members), groups)
+        ],
+        "load_cases": [
+            {"name": f"at {node}", "loads": {node: rng.uniform(-2, 2, 2).tolist()}} for node in "45"
+        ],
+    }
+    return problem_from_table(table | changes, "cantilever")
+
+
+def every_design(problem):
+    sections = range(len(problem.catalog.areas))
+    return Evaluator(problem)(np.array(list(product(sections, repeat=problem.group_count))))
+
+
+def lightest_feasible(problem):
+    everything = every_design(problem)
+    return everything.weight[everything.feasible].min()
