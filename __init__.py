@@ -8,10 +8,34 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .trusses.errors import ProblemError, ProblemWarning
-    from .trusses.model import Problem
+    from .experiments.errors import StudyError as StudyError
+    from .experiments.optimization import optimize as optimize
+    from .experiments.runner import run_study as run_study
+    from .kernels.analysis import DesignAnalysis as DesignAnalysis
+    from .kernels.analysis import analyze as analyze
+    from .kernels.evaluation import Detail as Detail
+    from .kernels.evaluation import Evaluation as Evaluation
+    from .kernels.evaluator import evaluate as evaluate
+    from .kernels.inspection import eigenvalues as eigenvalues
+    from .kernels.inspection import hessian as hessian
+    from .kernels.equilibrium_path import CriticalPoint as CriticalPoint
+    from .kernels.equilibrium_path import EquilibriumPath as EquilibriumPath
+    from .kernels.tracing import trace as trace
+    from .results.study import Study as Study
+    from .results.study import read_study as read_study
+    from .search.method import Method as Method
+    from .search.method import SearchSpace as SearchSpace
+    from .search.run import Run as Run
+    from .trusses.errors import ProblemError as ProblemError
+    from .trusses.errors import ProblemWarning as ProblemWarning
+    from .trusses.model import Problem as Problem
+    from .trusses.reader import load_problem as load_problem
 
 _HOMES = {
+    "CriticalPoint": "kernels.equilibrium_path",
+    "DesignAnalysis": "kernels.analysis",
+    "Detail": "kernels.evaluation",
+    "EquilibriumPath": "kernels.equilibrium_path",
     "Evaluation": "kernels.evaluation",
     "Method": "search.method",
     "Problem": "trusses.model",
@@ -20,6 +44,7 @@ _HOMES = {
     "Run": "search.run",
     "SearchSpace": "search.method",
     "Study": "results.study",
+    "StudyError": "experiments.errors",
     "analyze": "kernels.analysis",
     "eigenvalues": "kernels.inspection",
     "evaluate": "kernels.evaluator",
@@ -31,7 +56,7 @@ _HOMES = {
     "trace": "kernels.tracing",
 }
 
-__all__ = ["Problem", "ProblemError", "ProblemWarning"]
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

@@ -19,7 +19,8 @@ class Findings(NamedTuple):
     weight: Floats
     load_factor: Floats
     governing: NDArray[np.int8]
-    used: Integers  # (designs, 2): the groups of the least and the most used member
+    least_used: Integers  # the group of the least used member
+    most_used: Integers
     ends: Floats  # (designs, cases): the load factor at which the next two hold
     stresses: Floats  # (designs, cases, members)
     displacements: Floats  # (designs, cases, equations)
@@ -87,7 +88,7 @@ def note_usage(structure: Structure, block: Block, first_case: bool) -> None:
 
 
 @routine
-def store_usage(structure: Structure, block: Block, used: Integers, start: int) -> None:
+def store_usage(structure: Structure, block: Block, findings: Findings, start: int) -> None:
     members = structure.members
     least, most = block.usage[0], block.usage[0]
     for member in range(members.count):
@@ -99,6 +100,6 @@ def store_usage(structure: Structure, block: Block, used: Integers, start: int) 
         least_used = where(block.usage[member] <= least, members.group[member], least_used)
         most_used = where(block.usage[member] >= most, members.group[member], most_used)
     block.outgoing[0], block.outgoing[1] = least_used, most_used
-    for lane in range(min(WIDTH, len(used) - start)):
-        used[start + lane, 0] = cells(block.outgoing)[0][lane]
-        used[start + lane, 1] = cells(block.outgoing)[1][lane]
+    for lane in range(min(WIDTH, len(findings.weight) - start)):
+        findings.least_used[start + lane] = cells(block.outgoing)[0][lane]
+        findings.most_used[start + lane] = cells(block.outgoing)[1][lane]

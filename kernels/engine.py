@@ -20,7 +20,7 @@ from .workspace import Workspace, allocate_workspace
 CHUNK_SECONDS = 0.05  # Ctrl-C waits for a kernel to return
 THREADED_SECONDS = 0.04  # joblib needs about 11 ms to hand work out and collect it
 
-_NO_USAGE = np.empty((0, 2), dtype=np.int64)
+_NO_USAGE = np.empty((2, 0), dtype=np.int64)
 _NO_STATES = np.empty((0, 0)), np.empty((0, 0, 0)), np.empty((0, 0, 0))
 
 
@@ -85,8 +85,10 @@ class Engine:
                 np.empty((count, structure.cases, structure.members.count)),
                 np.empty((count, structure.cases, structure.skyline.size + 1)),
             )
-        used = np.empty((count, 2), dtype=np.int64) if usage else _NO_USAGE
-        return Findings(np.empty(count), np.empty(count), np.empty(count, np.int8), used, *recorded)
+        used = np.empty((2, count), dtype=np.int64) if usage else _NO_USAGE
+        return Findings(
+            np.empty(count), np.empty(count), np.empty(count, np.int8), used[0], used[1], *recorded
+        )
 
     def _run(self, designs: Designs, findings: Findings, survey: float, rows: slice) -> None:
         if rows.start or rows.stop < len(designs):

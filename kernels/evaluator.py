@@ -58,14 +58,18 @@ class Evaluator:
             found.weight,
             found.load_factor,
             found.governing,
-            least_used=found.used[:, 0] if usage else None,
-            most_used=found.used[:, 1] if usage else None,
+            least_used=found.least_used if usage else None,
+            most_used=found.most_used if usage else None,
             ratios=self._ratios(checked, self.jobs) if detail is Detail.RATIOS else None,
         )
 
 
 def count_jobs(jobs: int) -> int:
-    if isinstance(jobs, bool) or not isinstance(jobs, int | np.integer) or (jobs < 1 and jobs != -1):
+    if (
+        isinstance(jobs, bool)
+        or not isinstance(jobs, int | np.integer)
+        or (jobs < 1 and jobs != -1)
+    ):
         raise ProblemError(f"jobs is {jobs!r}; give a whole number from 1, or -1 for every core")
     if jobs == -1:
         from joblib import cpu_count

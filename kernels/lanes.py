@@ -2,8 +2,8 @@
 
 Inside a kernel, `Lanes` is a number with one value per design, `Mask` a truth value per design
 and `Vector` three `Lanes`. Plain numbers mix freely with them. A `Table` is an array of any of
-these, indexed without checks. No operation crosses lanes except `any_of`, and the compiler may
-not reorder or fuse arithmetic, so a design's bits cannot depend on its neighbours.
+these, indexed without checks. No operation crosses lanes except `any_of` and `first_lane`,
+and the compiler may not reorder or fuse arithmetic, so a design's bits cannot depend on its neighbours.
 """
 
 import operator
@@ -231,6 +231,7 @@ _define(operator.invert, _Builder.not_)
 spread = _operation(lambda builder, number: number, _lanes)
 everywhere = _operation(lambda builder, truth: truth, _mask)
 any_of = _operation(_any, types.boolean)
+first_lane = _operation(lambda builder, a: builder.extract_element(a, _INDEX(0)), types.float64)
 where = _operation(_Builder.select)
 larger = _operation(partial(_choose, ">"))  # the second argument where either is NaN
 smaller = _operation(partial(_choose, "<"))

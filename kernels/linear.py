@@ -35,7 +35,7 @@ def solve_designs(
             for k in range(bounds.displacements):
                 ratio = magnitude(displacement[bounds.equation[k]]) * bounds.displacement[k]
                 deflection = larger(ratio, deflection)
-            if len(findings.used):
+            if len(findings.most_used):
                 note_usage(structure, block, case == 0)
             if len(findings.ends):
                 store_case(block, findings, start, case, where(solved, 1.0, 0.0), displacement)
@@ -49,8 +49,8 @@ def solve_designs(
         load_factor = where(solved, where(kept, 1.0, 1.0 / worst), 0.0)
         cause = where(solved, where(kept, Governing.NONE, cause), Governing.NOT_CONVERGED)
         store_verdict(block, findings, start, weight, load_factor, cause)
-        if len(findings.used):
-            store_usage(structure, block, findings.used, start)
+        if len(findings.most_used):
+            store_usage(structure, block, findings, start)
 
 
 @inlined

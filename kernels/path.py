@@ -34,7 +34,7 @@ def follow_designs(
     With `survey` > 0, limits are ignored and each case goes up to that load factor on its own.
     """
     block, cases = work.block, structure.cases
-    detailed = len(findings.used) > 0 or len(findings.ends) > 0
+    detailed = len(findings.most_used) > 0 or len(findings.ends) > 0
     for start in range(0, len(designs), WIDTH):
         weight = load_block(structure, block, designs, start)
         load_factor, cause = spread(survey if survey else 1.0), spread(Governing.NONE)
@@ -56,8 +56,8 @@ def follow_designs(
                 note_usage(structure, block, turn == cases - 1)
                 store_case(block, findings, start, case, end, work.state.displacement)
         store_verdict(block, findings, start, weight, load_factor, cause)
-        if len(findings.used):
-            store_usage(structure, block, findings.used, start)
+        if len(findings.most_used):
+            store_usage(structure, block, findings, start)
 
 
 @inlined

@@ -105,7 +105,9 @@ def _set_member_flow(
 ) -> None:
     law, branches = structure.law, work.branches
     modulus = where(flow == 0.0, law.modulus, law.modulus * law.hardening)
-    offset = fma(branches.modulus[member] - modulus, work.state.strain[member], branches.offset[member])
+    offset = fma(
+        branches.modulus[member] - modulus, work.state.strain[member], branches.offset[member]
+    )
     branches.modulus[member] = where(at, modulus, branches.modulus[member])
     branches.offset[member] = where(at, offset, branches.offset[member])
     branches.flow[member] = where(at, flow, branches.flow[member])

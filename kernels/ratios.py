@@ -30,7 +30,9 @@ class Ratios:
                 np.outer(others, np.ones(len(sections))),
             ]
         )
-        group = np.concatenate([groups[self._ties], groups[self._struts], np.zeros(len(others), int)])
+        group = np.concatenate(
+            [groups[self._ties], groups[self._struts], np.zeros(len(others), int)]
+        )
         group[np.ptp(capacity, axis=1) == 0] = -1
         cases = len(problem.load_cases)
         self.constraints = Constraints(np.tile(group, cases), np.tile(capacity, (cases, 1)))

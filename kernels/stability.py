@@ -95,7 +95,9 @@ def modal_stiffness(structure: Structure, work: Workspace) -> Lanes:
     for member in range(members.count):
         shift = relative(work.mode, members.equations[member])
         along = dot(state.span[member], shift)
-        total += fma(state.axial[member] * along, along, state.force_density[member] * dot(shift, shift))
+        total += fma(
+            state.axial[member] * along, along, state.force_density[member] * dot(shift, shift)
+        )
     return total
 
 
