@@ -18,6 +18,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# What another code page, or UTF-8 with a stray byte, looks like in Windows-1252.
+_GARBLED = re.compile(r"[^\x00-\x7f]{4,20}|[ÂÃ][\xa0-\xbf]")
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 # What a line that TOML refuses may hold, and the cure.
@@ -38,7 +40,9 @@ _DECIMAL_COMMAS = re.compile(r"(?<![\d.,])\d+,\d+, +-?\d+,\d+(?![\d.])")
 def read_text(path: str | PathLike[str]) -> str:
     """A file's text with plain line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
     with located(str(path)):
-        text = _decode(_read_bytes(Path(path)))
+        text, encoding = _decode(_read_bytes(Path(path)))
+    if encoding == "cp1252" and (garbled := _GARBLED.search(text)):
+        warn(f'{path}: read as Windows-1252, which gives "{garbled[0]}"; save the file as UTF-8')
     return re.sub(r"\r\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
 
 
@@ -81,7 +85,7 @@ def _read_bytes(path: Path) -> bytes:
     return content
 
 
-def _decode(content: bytes) -> str:
+def _decode(content: bytes) -> tuple[str, str]:
     if content.startswith(_WORKBOOKS):
         raise ProblemError("this is a workbook or an archive; save it as plain text (TOML or CSV)")
     for encoding in _encodings(content):
@@ -90,7 +94,7 @@ def _decode(content: bytes) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return text
+            return text, encoding
     raise ProblemError("this is not text in a known encoding; save it as UTF-8")
 
 

@@ -9,14 +9,16 @@ grows with the fourth power of the height and soon looks like that of a mechanis
 import numpy as np
 
 from .errors import ProblemError
-from .model import Floats, Problem
+from .model import Floats, Integers, Problem
 
 MAX_SKYLINE = 200_000_000  # entries of the Hessian that a factorisation fills
 
 # Below this ratio a stiffness is 1e-12 of its neighbours', and round-off rules its digits.
 _LEAST_STRETCH = 1e-6
 _TRANSLATION = 1e-4  # weight of a node's own motion, which gives a rigid translation a size
-_DENSE_ENTRIES = 300_000  # up to here, trying every motion is quicker than importing SciPy
+# Up to these sizes a dense factorisation, and trying every motion, is quicker than importing SciPy.
+_DENSE_FREEDOMS = 1000
+_DENSE_ENTRIES = 300_000
 _TRIAL_MOTIONS = 12
 _ITERATIONS = 5
 
@@ -26,6 +28,8 @@ def find_mechanisms(problem: Problem) -> Floats:
     free = ~problem.fixed
     freedoms = int(free.sum())
     cosines = problem.spans / problem.lengths[:, None]
+    if free.size <= _DENSE_FREEDOMS and _is_plainly_stable(problem, cosines):
+        return np.zeros((*free.shape, 0))
     is_small = (cosines.size + free.size) * freedoms <= _DENSE_ENTRIES
     trials = np.eye(freedoms) if is_small else _softest_motions(problem, cosines)
     count = trials.shape[1]
@@ -44,24 +48,48 @@ def find_mechanisms(problem: Problem) -> Floats:
     return np.asarray(motions @ loose)
 
 
+def _stretch_rows(problem: Problem, cosines: Floats) -> tuple[Integers, Floats]:
+    """Each member's freedoms, and its stretch under a unit motion of each."""
+    count, dimensions = cosines.shape
+    freedoms = problem.members[:, :, None] * dimensions + np.arange(dimensions)
+    return freedoms.reshape(count, -1), np.hstack([-cosines, cosines])
+
+
+def _diagonal_scale(problem: Problem) -> Floats:
+    """For each free direction, a bound on its stiffness where every member's is 1."""
+    degrees = np.bincount(problem.members.ravel(), minlength=len(problem.nodes))
+    return 1.0 + degrees[np.nonzero(~problem.fixed)[0]]
+
+
+def _is_plainly_stable(problem: Problem, cosines: Floats) -> bool:
+    """Whether the stiffness is positive with a margin far above round-off and our threshold."""
+    freedoms, rows = _stretch_rows(problem, cosines)
+    stiffness = np.zeros((problem.fixed.size, problem.fixed.size))
+    np.add.at(
+        stiffness, (freedoms[:, :, None], freedoms[:, None]), rows[:, :, None] * rows[:, None]
+    )
+    free = np.flatnonzero(~problem.fixed)
+    margin = 100 * _LEAST_STRETCH**2 * np.diag(_diagonal_scale(problem))
+    try:
+        np.linalg.cholesky(stiffness[np.ix_(free, free)] - margin)
+    except np.linalg.LinAlgError:
+        return False
+    return True
+
+
 def _softest_motions(problem: Problem, cosines: Floats) -> Floats:
     """Orthonormal columns that hold a mechanism if there is one, by block inverse iteration."""
     from scipy import sparse
     from scipy.sparse.linalg import splu
 
     _check_skyline(problem)
-    count, dimensions = cosines.shape
     free = np.flatnonzero(~problem.fixed)
-    rows = np.repeat(np.arange(count), 2 * dimensions)
-    columns = problem.members[:, :, None] * dimensions + np.arange(dimensions)
+    freedoms, rows = _stretch_rows(problem, cosines)
     stretch = sparse.csc_array(
-        (np.hstack([-cosines, cosines]).ravel(), (rows, columns.ravel())),
-        shape=(count, problem.fixed.size),
+        (rows.ravel(), (np.indices(rows.shape)[0].ravel(), freedoms.ravel())),
+        shape=(len(rows), problem.fixed.size),
     )[:, free]
-
-    # Just above the round-off of each diagonal entry, so that no pivot vanishes.
-    degrees = np.bincount(problem.members.ravel(), minlength=len(problem.nodes))
-    shift = sparse.diags_array(1e-15 * (1.0 + degrees[free // dimensions]))
+    shift = sparse.diags_array(1e-15 * _diagonal_scale(problem))  # so that no pivot vanishes
     factors = splu(
         sparse.csc_array(stretch.T @ stretch + shift),
         permc_spec="MMD_AT_PLUS_A",

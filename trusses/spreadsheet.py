@@ -28,11 +28,15 @@ _COLUMNS = {
 }
 _UNIT = r"[(\[]?(?P<unit>mm|cm|m|in|ft)(?:\^?2|²)?[)\]]?"
 _HEADING = re.compile(rf"(?P<title>{'|'.join(_COLUMNS)})(?:[ ,/]*{_UNIT}| ?[(\[][^()\[\]]*[)\]])?")
+_TOTAL = re.compile(r"(?:grand )?(?:totals?|sum|mean|average):?", flags=re.IGNORECASE)
 
 
 class _Row(NamedTuple):
     line: int
     cells: list[str]
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
 
 
 class _Cell(NamedTuple):
@@ -46,23 +50,25 @@ def read_catalog(path: Path, length_unit: str = "") -> Catalog:
     with located(str(path)):
         delimiter, header = _find_header(text)
         columns = _columns(header)
-        rows = _section_rows(text, delimiter, header, columns)
-        cells = {
-            title: [
-                _Cell(f"line {row.line}, {title}", "".join(row.cells[column : column + 1]))
-                for row in rows
-            ]
-            for title, column in columns.items()
-        }
-        names = [cell.text for cell in cells.pop("name", [])]
-        radii = cells.get("radius", [])
-        if not any(cell.text for cell in radii):
-            radii = []
-        numbers = _numbers(cells["area"] + radii, delimiter)
-    for doubt in _doubts(header, columns, length_unit):
-        warn(f"{path}: line {header.line}: {doubt}")
+        rows = _rows_below(text, delimiter, header, columns)
+        units = [heading["unit"] for cell in header.cells if (heading := _heading(cell))]
+        if rows and (unit := _units_row(rows[0], columns)) is not None:
+            units.append(unit)
+            del rows[0]
+        doubts = [*_ignored_radii(header, columns), *_foreign_units(units, length_unit)]
+        if rows and any(_TOTAL.fullmatch(cell) for cell in rows[-1].cells):
+            doubts.append(f"line {rows.pop().line} is read as a total, and left out")
+        if not rows:
+            raise ProblemError(f"there are no sections below the header in line {header.line}")
+
+        areas, radii, names = (_cells(rows, columns, title) for title in ("area", "radius", "name"))
+        numbers = _numbers(areas + radii, delimiter if len(header.cells) > 1 else ",")
+    for doubt in doubts:
+        warn(f"{path}: {doubt}")
     return sorted_catalog(
-        numbers[: len(rows)], numbers[len(rows) :] or None, names if any(names) else None
+        numbers[: len(rows)],
+        numbers[len(rows) :] or None,
+        [" ".join(name.text.split()) for name in names] or None,
     )
 
 
@@ -115,47 +121,54 @@ def _columns(header: _Row) -> dict[str, int]:
     return columns
 
 
-def _section_rows(text: str, delimiter: str, header: _Row, columns: dict[str, int]) -> list[_Row]:
+def _rows_below(text: str, delimiter: str, header: _Row, columns: dict[str, int]) -> list[_Row]:
+    """The rows with something in our columns, but for comments and repeats of the header."""
     rows: list[_Row] = []
     for row in _rows(text, delimiter):
-        ours = {title: "".join(row.cells[at : at + 1]) for title, at in columns.items()}
-        if row.line <= header.line or row.cells == header.cells or not any(ours.values()):
+        is_comment = row.cells[0].startswith("# ") and not any(row.cells[1:])
+        if row.line <= header.line or row.cells == header.cells or is_comment:
             continue
-        if not rows and _is_unit(ours["area"]):
-            header.cells[:] = _with_units(header, row)
-            continue
-        if row.cells[0].startswith("# ") and not any(row.cells[1:]):
-            continue
+        later_lines = (line for cell in row.cells for line in cell.split("\n")[1:])
+        if any(line.count(delimiter) >= len(header.cells) - 1 for line in later_lines):
+            raise ProblemError(f"line {row.line}: a cell swallows the next rows; close its quotes")
         if any(row.cells[len(header.cells) :]):
             raise ProblemError(
                 f"line {row.line} has {len(row.cells)} cells, but the header has "
                 f"{len(header.cells)}; with decimal commas, separate the cells by semicolons"
             )
-        if any("\n" in cell for cell in ours.values()):
-            raise ProblemError(f"line {row.line}: a cell runs over several lines; close its quotes")
-        if len(rows) == MAX_SECTIONS:
+        if any(map(row.cell, columns.values())):
+            rows.append(row)
+        if len(rows) > MAX_SECTIONS:
             raise ProblemError(f"there are more sections than the limit of {MAX_SECTIONS:,}")
-        rows.append(row)
-    if not rows:
-        raise ProblemError(f"there are no sections below the header in line {header.line}")
     return rows
 
 
-def _with_units(header: _Row, units: _Row) -> list[str]:
-    below = units.cells + [""] * len(header.cells)
-    return [f"{cell} {unit}".strip() for cell, unit in zip(header.cells, below, strict=False)]
+def _units_row(row: _Row, columns: dict[str, int]) -> str | None:
+    """If this row gives units, not a section: its unit of length, which may be empty."""
+    found = re.fullmatch(rf"{_UNIT}|\[?-\]?", row.cell(columns["area"]).casefold())
+    return found and (found["unit"] or "")
 
 
-def _doubts(header: _Row, columns: dict[str, int], length_unit: str) -> Iterator[str]:
-    """Ways in which the header hints that the numbers would be misread."""
+def _cells(rows: list[_Row], columns: dict[str, int], title: str) -> list[_Cell]:
+    """A column's cells; none if it is absent, or is optional and empty throughout."""
+    if title not in columns:
+        return []
+    cells = [_Cell(f"line {row.line}, {title}", row.cell(columns[title])) for row in rows]
+    return cells if title == "area" or any(cell.text for cell in cells) else []
+
+
+def _ignored_radii(header: _Row, columns: dict[str, int]) -> Iterator[str]:
+    """Without its radii, a catalog would pass for one of solid round bars."""
     for cell in header.cells:
-        heading = _heading(cell)
-        if not heading:
-            word = re.split(r"[\W_]", cell.casefold())[0]
-            if "radius" not in columns and (word in ("r", "rg") or suggestion(word, ["radius"])):
-                yield f'the column "{cell}" is ignored; for radii of gyration, head it "radius"'
-        elif heading["unit"] and _is_unit(length_unit) and heading["unit"] != length_unit.lower():
-            yield f'"{cell}" is not in the problem\'s {length_unit}, and nothing is converted'
+        word = re.split(r"[\W_]", cell.casefold())[0]
+        if "radius" not in columns and (word in ("r", "rg") or suggestion(word, ["radius"])):
+            yield f'the column "{cell}" is ignored; for radii of gyration, head it "radius"'
+
+
+def _foreign_units(units: list[str], length_unit: str) -> Iterator[str]:
+    for unit in dict.fromkeys(units):
+        if unit and _is_unit(length_unit) and unit != length_unit.casefold():
+            yield f"it is in {unit} and the problem in {length_unit}, but nothing is converted"
 
 
 def _numbers(cells: list[_Cell], delimiter: str) -> list[float]:

@@ -1,0 +1,195 @@
+"""Analyse one design: its weight, its load factor, and what governs it."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from typing import TYPE_CHECKING, Any
+
+from ..trusses.errors import ProblemError, listing, located, suggestion
+
+if TYPE_CHECKING:
+    from ..kernels.analysis import DesignAnalysis
+    from ..trusses.model import Problem
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("problem", metavar="PROBLEM", help="a bundled name or a TOML file")
+    design = parser.add_mutually_exclusive_group()
+    design.add_argument(
+        "--areas",
+        nargs="+",
+        metavar="AREA",
+        help="an area or a name from the catalog for each group (default: the best known design)",
+    )
+    design.add_argument(
+        "--design",
+        nargs="+",
+        type=int,
+        metavar="INDEX",
+        help="the same as indices into the sorted catalog, from 0, as studies store them",
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--plot", metavar="FILE", help="draw the analysis, as .pdf, .svg or .png")
+    parser.add_argument(
+        "--load-case",
+        metavar="CASE",
+        help="the name or number, from 1, of the load case to draw (default: the governing one)",
+    )
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from ..trusses.reader import load_problem
+
+    problem = load_problem(arguments.problem)
+    design = _chosen_design(problem, arguments)
+    load_case = _chosen_load_case(problem, arguments)
+    if arguments.plot is not None:
+        from ..results.figures.style import figure_format
+
+        figure_format(arguments.plot)
+
+    from ..kernels.analysis import analyze
+    from .printing import print_json, say
+
+    analysis = analyze(problem, design)
+    if arguments.plot is not None:
+        from .plotting import save_plot
+
+        save_plot(problem, analysis, load_case, arguments.plot)
+        say(f"wrote {arguments.plot}", stderr=True)
+    record = _record(problem, analysis)
+    if arguments.json:
+        print_json(record)
+    else:
+        _print_record(problem, record)
+    return 0
+
+
+def _chosen_design(problem: Problem, arguments: argparse.Namespace) -> tuple[int, ...]:
+    from ..trusses.sections import checked_design, find_design
+    from .printing import say
+
+    if arguments.areas:
+        with located("--areas"):
+            return find_design(problem, arguments.areas)
+    if arguments.design:
+        with located("--design"):
+            return checked_design(problem, arguments.design)
+    if problem.best_known and problem.best_known.design:
+        say("analysing the best known design; give --areas for another", stderr=True)
+        return problem.best_known.design
+    if len(problem.catalog.areas) == 1:
+        return (0,) * problem.group_count
+    raise ProblemError(
+        f"{arguments.problem} has no best known design; "
+        f"give --areas, one for each group ({problem.group_count} in all)"
+    )
+
+
+def _chosen_load_case(problem: Problem, arguments: argparse.Namespace) -> int | None:
+    if arguments.load_case is None:
+        return None
+    if arguments.plot is None:
+        raise ProblemError("--load-case chooses what to draw; give --plot too, or leave it out")
+    names = [case.name for case in problem.load_cases]
+    numbers = [str(number) for number in range(1, len(names) + 1)]
+    for labels in (names, numbers):
+        if arguments.load_case in labels:
+            return labels.index(arguments.load_case)
+    cure = suggestion(arguments.load_case, names) or f"; there are {listing(names)}"
+    with located("--load-case"):
+        raise ProblemError(f'there is no load case "{arguments.load_case}"{cure}')
+
+
+def _record(problem: Problem, analysis: DesignAnalysis) -> dict[str, Any]:
+    """All that is printed, with nodes and load cases by name."""
+    design = [int(section) for section in analysis.design]
+    member, node, case = analysis.member, analysis.node, analysis.load_case
+    return {
+        "problem": problem.name,
+        "weight": analysis.weight,
+        "load_factor": analysis.load_factor,
+        "feasible": analysis.feasible,
+        "governing": analysis.governing,
+        "load_case": None if case is None else problem.load_cases[case].name,
+        "group": None if member is None else problem.member_groups[member] + 1,
+        "member": None if member is None else [problem.nodes[n] for n in problem.members[member]],
+        "node": None if node is None else problem.nodes[node],
+        "direction": analysis.direction,
+        "areas": problem.catalog.areas[design],
+        "design": design,
+        "groups": [_group(problem, analysis, group) for group in range(problem.group_count)],
+    }
+
+
+def _group(problem: Problem, analysis: DesignAnalysis, group: int) -> dict[str, Any]:
+    """A group's section and its most used member or, without limits, its most stressed one."""
+    import numpy as np
+
+    first, end = np.searchsorted(problem.member_groups, [group, group + 1])
+    stresses, utilisation = analysis.stresses[:, first:end], analysis.utilisation[:, first:end]
+    ranking = np.abs(utilisation if np.isfinite(utilisation).any() else stresses)
+    case, member = np.unravel_index(np.nanargmax(ranking), ranking.shape)
+    section, catalog = analysis.design[group], problem.catalog
+    return {
+        "group": group + 1,
+        "name": catalog.names[section] if catalog.names else None,
+        "area": catalog.areas[section],
+        "member": [problem.nodes[node] for node in problem.members[first + member]],
+        "load_case": problem.load_cases[case].name,
+        "stress": stresses[case, member],
+        "utilisation": abs(utilisation[case, member]),
+    }
+
+
+def _print_record(problem: Problem, record: dict[str, Any]) -> None:
+    from .printing import load_factor_text, print_fields, print_table, say, with_unit
+
+    verdict = "feasible" if record["feasible"] else "not feasible"
+    print_fields(
+        {
+            "problem": problem.name,
+            "weight": with_unit(record["weight"], problem.units.weight),
+            "load factor": f"{load_factor_text(record['load_factor'])} ({verdict})",
+            "governing": _governing(record),
+        }
+    )
+    say()
+    columns = _columns(problem, record["groups"])
+    left = [at for at, title in enumerate(columns) if title in ("section", "member", "load case")]
+    print_table(list(columns), zip(*columns.values(), strict=True), left=left)
+
+
+def _governing(record: dict[str, Any]) -> str:
+    cause = str(record["governing"])
+    if record["member"] is not None:
+        cause += f" in member [{', '.join(record['member'])}] of group {record['group']}"
+    elif record["node"] is not None:
+        cause += f" at node {record['node']}"
+        cause += f" along {record['direction']}" if record["direction"] else ""
+    if record["load_case"] is not None:
+        cause += f', load case "{record["load_case"]}"'
+    return cause
+
+
+def _columns(problem: Problem, groups: list[dict[str, Any]]) -> dict[str, list[str]]:
+    length, force = problem.units.length, problem.units.force
+    area = f"area ({length}²)" if length else "area"
+    stress = f"stress ({force}/{length}²)" if length and force else "stress"
+    # The same decimals for all stresses, so that they line up and round-off reads as zero.
+    largest = max(abs(group["stress"]) for group in groups) or 1.0
+    decimals = max(0, 4 - math.floor(math.log10(largest)))
+    columns = {
+        "group": [str(group["group"]) for group in groups],
+        "section": [group["name"] or "" for group in groups],
+        area: [f"{group['area']:.12g}" for group in groups],
+        "member": [f"[{', '.join(group['member'])}]" for group in groups],
+        "load case": [group["load_case"] * (len(problem.load_cases) > 1) for group in groups],
+        stress: [f"{group['stress']:z.{decimals}f}" for group in groups],
+        "utilisation": [
+            "" if math.isnan(group["utilisation"]) else f"{group['utilisation']:.3f}"
+            for group in groups
+        ],
+    }
+    return {title: cells for title, cells in columns.items() if any(cells)}
