@@ -51,9 +51,9 @@ def execute(arguments: argparse.Namespace) -> int:
 
 def print_summary(study: "Study") -> None:
     """A compact table per problem and budget, best variant first."""
-    from ..results.tables import summary_note, summary_tables
+    from ..results.tables import BRIEF_COLUMNS, summary_note, summary_tables
 
-    _print_tables(summary_tables(study, brief=True).values(), summary_note(study))
+    _print_tables(summary_tables(study, BRIEF_COLUMNS).values(), summary_note(study))
 
 
 def _print_for_terminal(study: "Study", only: str | None) -> None:
@@ -105,7 +105,9 @@ def _sections(
 
     for kind in [only] if only else TABLES:
         if kind == "summary":
-            found = [*tables.summary_tables(study, brief=brief).values()]
+            layouts = [tables.BRIEF_COLUMNS] if brief else tables.HALVES
+            parts = [tables.summary_tables(study, columns).values() for columns in layouts]
+            found = [table for together in zip(*parts, strict=True) for table in together]
             note = tables.summary_note(study)
         elif kind == "pairs":
             found, note = [*tables.pair_tables(study).values()], tables.PAIRS_NOTE
@@ -129,9 +131,9 @@ def _print_verdict(study: "Study", *, stderr: bool = False) -> None:
     from ..results.verdict import judge
     from .printing import say
 
-    for heading, sentences in judge(study):
-        say(heading, style="bold", stderr=stderr)
-        for sentence in sentences:
+    for finding in judge(study):
+        say(finding.heading, style="bold", stderr=stderr)
+        for sentence in finding.sentences:
             _print_prose(sentence, indent="  ", stderr=stderr)
 
 

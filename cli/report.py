@@ -6,6 +6,14 @@ import argparse
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="DIR", help="the folder that `angeltruss run` wrote")
     parser.add_argument("--out", metavar="FILE", help="where to write (default: DIR/report.html)")
+    parser.add_argument("--figures", metavar="FOLDER", help="also save each figure there")
+    parser.add_argument(
+        "--figure-format",
+        type=str.lower,
+        choices=("pdf", "svg", "png"),
+        default="pdf",
+        help="of the saved figures (default: pdf)",
+    )
 
 
 def execute(arguments: argparse.Namespace) -> int:
@@ -15,7 +23,9 @@ def execute(arguments: argparse.Namespace) -> int:
     from .printing import say
 
     study = read_study(arguments.folder)
-    file = study.write_report(arguments.out)
+    file = study.write_report(
+        arguments.out, figures=arguments.figures, figure_format=arguments.figure_format
+    )
     if missing := shortfall(study):
         warn(missing)
     say(file.absolute())

@@ -55,7 +55,7 @@ def compare_pairs(runs: pd.DataFrame) -> pd.DataFrame:
 def standings(weights: dict[str, Floats]) -> list[str]:
     """Variants from best to worst: by median weight, then by the mean rank of their runs."""
     medians = merge_ties([np.median(sample) for sample in weights.values()])
-    ranks = [sample.mean() for sample in pooled_ranks(list(weights.values()))]
+    ranks = np.array([sample.mean() for sample in pooled_ranks(list(weights.values()))])
     return [list(weights)[index] for index in np.lexsort([ranks, medians])]
 
 

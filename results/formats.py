@@ -12,6 +12,7 @@ from ..trusses.errors import printable
 LATEX_PACKAGES = r"% Needs \usepackage{booktabs,longtable}"
 LONGEST_FLOAT = 40  # rows; a longer LaTeX table has to break across pages
 
+_LATEX_SMALL = r"\footnotesize\setlength{\tabcolsep}{4pt}"
 _MARKDOWN_SPECIAL = re.compile(r"([\\`*_\[\]|$#~])")
 _HTML_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 _LATEX_SPECIAL = str.maketrans(
@@ -79,11 +80,11 @@ def latex_table(table: Table) -> str:
     caption = rf"\caption{{{latex_text(table.title)}}}"
     head = [r"\toprule", header, r"\midrule"]
     if len(body) > LONGEST_FLOAT:
-        opening = [r"{\footnotesize", r"\begin{longtable}" + columns, caption + r" \\"]
+        opening = ["{" + _LATEX_SMALL, r"\begin{longtable}" + columns, caption + r" \\"]
         opening += [*head, r"\endfirsthead", *head, r"\endhead"]
         closing = [r"\end{longtable}}"]
     else:
-        opening = [r"\begin{table}[htbp]", r"\centering\footnotesize", caption]
+        opening = [r"\begin{table}[htbp]", r"\centering" + _LATEX_SMALL, caption]
         opening += [r"\begin{tabular}" + columns, *head]
         closing = [r"\end{tabular}", r"\end{table}"]
     return "\n".join([*opening, *body, r"\bottomrule", *closing])

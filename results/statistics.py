@@ -29,7 +29,8 @@ def merge_ties(weights: ArrayLike) -> Floats:
     distinct, positions = np.unique(np.asarray(weights, dtype=float), return_inverse=True)
     starts_a_tie = np.ones(len(distinct), dtype=bool)
     starts_a_tie[1:] = distinct[1:] > distinct[:-1] * (1 + TIE)
-    return distinct[starts_a_tie][np.cumsum(starts_a_tie) - 1][positions]
+    merged: Floats = distinct[starts_a_tie][np.cumsum(starts_a_tie) - 1]
+    return merged[positions]
 
 
 def pooled_ranks(samples: Sequence[Floats]) -> list[Floats]:
@@ -69,7 +70,7 @@ def holm(p_values: ArrayLike) -> Floats:
     order = np.argsort(raw)
     adjusted = np.empty_like(raw)
     adjusted[order] = np.maximum.accumulate(raw[order] * np.arange(len(raw), 0, -1))
-    return np.minimum(adjusted, 1.0)
+    return np.asarray(np.minimum(adjusted, 1.0))
 
 
 def quantile(weights: Floats, share: float) -> Floats:

@@ -60,7 +60,7 @@ class Study:
     def evaluations(self, problem: str, columns: Sequence[str] | None = None) -> pd.DataFrame:
         """A row per logged design of the finished runs. Name `columns` to save memory."""
         log = self._log(problem)
-        return log.read(_chosen("column", columns, log.schema.names))
+        return log.read(chosen("column", columns, log.schema.names))
 
     def missing(self) -> pd.DataFrame:
         """A row per run that the study file asks for and that has not finished."""
@@ -136,18 +136,30 @@ class Study:
         """
         swept = swept_parameters(self._runs)
         check_choice("swept method", method, list(swept))
-        names = _chosen("swept parameter", parameters, swept[method])
+        names = chosen("swept parameter", parameters, swept[method])
         return sweep_medians(self._runs[self._runs["method"] == method], names)
 
     def landscape(self, problem: str) -> pd.DataFrame:
         """The logged designs, counted in cells of weight and load factor."""
         return self._log(problem).landscape(WEIGHT_BINS, LOAD_FACTOR_BINS)
 
-    def write_report(self, file: str | PathLike[str] | None = None) -> Path:
-        """Write one HTML file that needs no other, by default report.html in the study's folder."""
+    def write_report(
+        self,
+        file: str | PathLike[str] | None = None,
+        *,
+        figures: str | PathLike[str] | None = None,
+        figure_format: str = "pdf",
+    ) -> Path:
+        """Write one HTML file that needs no other, by default report.html in the study's folder.
+
+        `figures` names a folder that gets each figure as a file of its own, too.
+        """
         from .report import write_report
 
-        return write_report(self, self.path / "report.html" if file is None else Path(file))
+        file = self.path / "report.html" if file is None else Path(file).expanduser()
+        folder = None if figures is None else Path(figures).expanduser()
+        write_report(self, file, folder, figure_format)
+        return file
 
     @cached_property
     def _runs(self) -> pd.DataFrame:
@@ -200,7 +212,7 @@ class Study:
         return logged.sort_values(["run_id", "evaluation"], ignore_index=True)
 
 
-def _chosen(kind: str, names: Sequence[str] | None, known: Sequence[str]) -> list[str]:
+def chosen(kind: str, names: Sequence[str] | None, known: Sequence[str]) -> list[str]:
     chosen = [names] if isinstance(names, str) else list(dict.fromkeys(names or known))
     for name in chosen:
         check_choice(kind, name, known)

@@ -1,6 +1,6 @@
 """The study's DataFrames, rounded and headed for reading."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -13,11 +13,18 @@ from .wording import ABSENT, count_text, counted, gap_text, p_text, share_text, 
 if TYPE_CHECKING:
     from .study import Study
 
-BRIEF_COLUMNS = ("variant", "runs", "feasible", "best", "median", "gap", "success", "ERT")
+TARGET_COLUMNS = ("gap", "success", "ERT")
+BRIEF_COLUMNS = ("runs", "feasible", "best", "median", *TARGET_COLUMNS)
+# All columns in one table are too wide for a page or a terminal; these two halves fit.
+HALVES = (
+    ("runs", "feasible", "best", "mean", "std", "worst"),
+    ("median", *TARGET_COLUMNS, "95% interval"),
+)
+ALL_COLUMNS = (*HALVES[0][:2], *HALVES[1], *HALVES[0][2:])
 
 SUMMARY_NOTE = (
-    "gap: median over best known. success: runs that reach the best known. "
-    "ERT: expected analyses to reach it."
+    "gap: how far the median is above the best known weight. success: runs that reach that weight. "
+    "ERT: expected analyses to reach it, if any run did."
 )
 INFEASIBLE_NOTE = (
     "The median counts runs without a feasible design as heaviest; "
@@ -30,30 +37,29 @@ PAIRS_NOTE = (
 RANKS_NOTE = "On each problem, the variant with the lowest median weight has rank 1."
 
 
-def summary_tables(study: "Study", *, brief: bool = False) -> dict[Contest, Table]:
+def summary_tables(study: "Study", wanted: Sequence[str] = ALL_COLUMNS) -> dict[Contest, Table]:
+    """Best variant first. Columns that would say nothing, or the same in each row, are left out."""
     summary, tables = study.summary(), {}
     for contest, runs in contests(study.runs):
         rows = contest.select(summary).set_index("variant").loc[standings(samples(runs))]
         problem = study.problems[contest.problem]
+        title = f"{contest.title}: final weights"
+        title += f" ({problem.units.weight})" if problem.units.weight else ""
+        idle = set() if problem.best_known else set(TARGET_COLUMNS)
+        if rows["runs"].nunique() == 1 and runs["feasible"].all():
+            title += f" of {counted(rows['runs'].iloc[0], 'feasible run')} each"
+            idle |= {"runs", "feasible"}
         columns = _summary_columns(rows)
-        if problem.best_known is None:
-            columns = {name: columns[name] for name in columns if name not in BRIEF_COLUMNS[-3:]}
-        unit = f" ({problem.units.weight})" if problem.units.weight else ""
-        title = f"{contest.title}: final weights{unit}"
-        if brief:
-            columns = {name: columns[name] for name in BRIEF_COLUMNS if name in columns}
-            if rows["runs"].nunique() == 1 and runs["feasible"].all():
-                title += f" of {counted(rows['runs'].iloc[0], 'feasible run')} each"
-                del columns["runs"], columns["feasible"]
-        tables[contest] = _table(title, columns)
+        shown = ["variant", *(name for name in wanted if name not in idle)]
+        tables[contest] = _table(title, {name: columns[name] for name in shown})
     return tables
 
 
 def _summary_columns(rows: pd.DataFrame) -> dict[str, list[str]]:
-    lightest = rows["best"].min()
+    typical = rows["mean"].min()
 
     def weights(column: str) -> list[str]:
-        return [weight_text(weight, like=lightest) for weight in rows[column]]
+        return [weight_text(weight, like=typical) for weight in rows[column]]
 
     bounds = zip(weights("median_low"), weights("median_high"), strict=True)
     return {

@@ -1,7 +1,7 @@
 """The comparison in words."""
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,7 @@ MOST_NAMED = 8  # with more variants than this, sentences count pairs and leave 
 class Finding(NamedTuple):
     heading: str
     sentences: list[str]
+    kind: Literal["warning", "overall", "contest"] = "contest"
 
     @property
     def text(self) -> str:
@@ -32,12 +33,13 @@ class Finding(NamedTuple):
 def judge(study: "Study") -> list[Finding]:
     """What is missing, what holds across problems, and what holds on each."""
     runs, pairs = study.runs, study.compare()
-    findings = [Finding("Unfinished study", [gap])] if (gap := shortfall(study)) else []
+    findings = [Finding("Unfinished study", [gap], "warning")] if (gap := shortfall(study)) else []
     if runs["problem"].nunique() > 1 and runs["variant"].nunique() > 1:
         ranks, tests = study.ranks(), study.friedman()
         for budget in budgets(runs):
             sentences = _across_problems(under_budget(ranks, budget), under_budget(tests, budget))
-            findings.append(Finding(f"Across problems, {budget_in_words(budget)}", [*sentences]))
+            heading = f"Across problems, {budget_in_words(budget)}"
+            findings.append(Finding(heading, [*sentences], "overall"))
     for contest, rows in contests(runs):
         sentences = _on_one_problem(study.problems[contest.problem], rows, contest.select(pairs))
         findings.append(Finding(contest.title, [*sentences, *_caveats(rows)]))
@@ -167,7 +169,7 @@ def _margin(own: float, other: float) -> str:
 
 
 def _too_few_runs(weights: dict[str, Floats], tests: int) -> bool:
-    """Whether two variants would fail Holm's bar even if their distinct weights never overlapped."""
+    """Whether even two samples of distinct weights with no overlap would miss Holm's bar."""
     runs = max(map(len, weights.values()))
     apart = np.arange(1.0, 2 * runs + 1).reshape(2, runs)
     return pair_tests(list(apart))[0].p_value * tests > ALPHA

@@ -5,12 +5,12 @@ import math
 ABSENT = "–"
 
 
-def weight_text(weight: float, like: float | None = None) -> str:
-    """Seven digits, or as many decimals as the weight `like` gets, so that a column lines up."""
+def weight_text(weight: float, like: float | None = None, digits: int = 7) -> str:
+    """A weight, with as many decimals as the weight `like` gets, so that a column lines up."""
     if not math.isfinite(weight):
         return ABSENT if math.isnan(weight) else "infeasible"
     size = like if like is not None and math.isfinite(like) else weight
-    return f"{weight:.{max(0, 6 - math.floor(math.log10(size or 1)))}f}"
+    return f"{weight:.{max(0, digits - 1 - math.floor(math.log10(size or 1)))}f}"
 
 
 def share_text(share: float) -> str:

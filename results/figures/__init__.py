@@ -1,1 +1,25 @@
-"""Figures: each function returns a matplotlib figure."""
+"""Figures: each `plot_` function returns a matplotlib figure, for `save_figure` or its `savefig`.
+
+Those that draw a study default to its first problem and its largest budget.
+"""
+
+from .analysis import plot_analysis
+from .analysis import plot_analysis
+from .curves import plot_convergence, plot_ecdf
+from .designs import plot_best_design, plot_landscape
+from .standings import plot_critical_difference, plot_final_weights
+from .style import save_figure
+from .sweeps import plot_sweep
+
+__all__ = [
+    "plot_analysis",
+    "plot_analysis",
+    "plot_best_design",
+    "plot_convergence",
+    "plot_critical_difference",
+    "plot_ecdf",
+    "plot_final_weights",
+    "plot_landscape",
+    "plot_sweep",
+    "save_figure",
+]

@@ -1,0 +1,135 @@
+"""Progress against analyses spent."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from ..comparison import standings
+from ..contests import budget_in_words, samples, under_budget
+from ..study import Study, chosen
+from . import looks, style
+from .looks import Budget, Look
+
+FIRST_SHOWN = 10  # analyses
+MOST_CURVES = 8  # with more, only each method's best is drawn in full
+
+
+@style.styled()
+def plot_convergence(
+    study: Study,
+    problem: str | None = None,
+    *,
+    budget: Budget = "largest",
+    variants: Sequence[str] | None = None,
+) -> Figure:
+    """The best weight so far against analyses: the median run, in a band between the quartiles."""
+    contest = looks.choose_contest(study, problem, budget)
+    curves = under_budget(study.convergence(contest.problem), contest.budget)
+    names = chosen("variant", variants, standings(samples(contest.select(study.runs))))
+    curves = _without_start(curves[curves["variant"].isin(names)])
+    figure, axes = looks.new_axes(contest.title, 2.8)
+    visible = curves[np.isfinite(curves["median"])]
+    if visible.empty:
+        looks.say_instead(axes, "No variant found a feasible design in most of its runs.")
+        return figure
+
+    appearance = looks.looks(study)
+    axes.set(xscale="log", yscale="log", xlabel="analyses")
+    axes.set_ylabel(looks.weight_label(study, contest.problem, "best weight so far"))
+    featured = _draw_curves(axes, curves, "median", {name: appearance[name] for name in names})
+    looks.mark_best_known(axes, study, contest.problem)
+    axes.update_datalim(visible[["analyses", "lower_quartile"]].to_numpy())
+    axes.autoscale_view()
+    ceiling = axes.set_ylim(axes.get_ylim())[1]
+    for name in featured:
+        curve = visible[visible["variant"] == name]
+        axes.fill_between(
+            curve["analyses"],
+            curve["lower_quartile"],
+            curve["upper_quartile"].clip(upper=ceiling),
+            step="post",
+            color=appearance[name].colour,
+            alpha=0.13,
+            linewidth=0,
+        )
+    looks.plain_log_ticks(axes.xaxis)
+    looks.plain_log_ticks(axes.yaxis)
+    return figure
+
+
+@style.styled()
+def plot_ecdf(
+    study: Study,
+    problem: str | None = None,
+    *,
+    budget: Budget = "largest",
+    variants: Sequence[str] | None = None,
+) -> Figure:
+    """The share of targets reached against analyses; by default over all problems."""
+    first, runs = looks.choose_problem(study, problem), study.runs
+    if problem is not None:
+        runs = runs[runs["problem"] == problem]
+    budget = looks.choose_budget(runs, budget)
+    curves = under_budget(study.attainment(problem), budget)
+    subject = "All problems" if runs["problem"].nunique() > 1 else first
+    figure, axes = looks.new_axes(f"{subject}, {budget_in_words(budget)}", 2.8)
+    if curves.empty:
+        looks.say_instead(axes, "No problem has both a target and runs of every variant.")
+        return figure
+
+    scores = curves.groupby("variant", sort=False)["share"].agg(["last", "mean"])
+    order = scores.sort_values(["last", "mean"], ascending=False).index
+    appearance = looks.looks(study)
+    axes.set(xscale="log", xlabel="analyses", ylabel="share of targets reached", ylim=(-0.02, 1.02))
+    names = chosen("variant", variants, list(order))
+    _draw_curves(axes, curves, "share", {name: appearance[name] for name in names})
+    looks.plain_log_ticks(axes.xaxis)
+    return figure
+
+
+def _without_start(curves: pd.DataFrame) -> pd.DataFrame:
+    """The first few designs are random and heavy, and would flatten the rest of the plot."""
+    return curves[curves["analyses"] >= min(FIRST_SHOWN, curves["analyses"].max() / 30)]
+
+
+def _draw_curves(
+    axes: Axes, curves: pd.DataFrame, column: str, appearance: dict[str, Look]
+) -> list[str]:
+    """Draw the variants, given best first, with a legend. Returns those that it names."""
+    featured = list(appearance)
+    if len(featured) > MOST_CURVES:
+        best_of_method = {appearance[name].method: name for name in reversed(featured)}
+        featured = [name for name in featured if name in best_of_method.values()]
+    legend = {}
+    for place, (name, look) in enumerate(appearance.items()):
+        curve = curves[(curves["variant"] == name) & np.isfinite(curves[column])]
+        [line] = axes.step(curve["analyses"], curve[column], where="post", color=look.colour)
+        if name in featured:
+            last = len(curve) - 1
+            line.set(linestyle=look.dashes, marker=look.marker, markersize=3.5, zorder=3)
+            line.set_markevery([last, *range(last - 25 - 3 * place, 0, -25)][: len(curve)])
+            legend[name if len(curve) else f"{name} (median not feasible)"] = line
+        else:
+            line.set(linewidth=0.5, alpha=0.45)
+    handles, labels = list(legend.values()), [looks.label(name, 64) for name in legend]
+    if others := len(appearance) - len(featured):
+        handles.append(Line2D([], [], color=style.GREY, linewidth=0.5))
+        labels.append(f"{others:,} other variants, in their method's colour")
+    _add_legend(axes, handles, labels)
+    axes.grid(axis="y")
+    axes.margins(x=0.02)
+    return featured
+
+
+def _add_legend(axes: Axes, handles: list[Line2D], labels: list[str]) -> None:
+    """Below the plot, which keeps its size however long the legend is."""
+    figure = axes.get_figure(root=True)
+    assert figure is not None
+    columns = max(1, min(6, 80 // (max(map(len, labels)) + 8)))
+    lines = sum(text.count("\n") + 1 for text in labels)
+    figure.set_figheight(figure.get_figheight() + 0.16 * -(-lines // columns))
+    figure.legend(handles, labels, loc="outside lower center", ncols=columns, columnspacing=1.2)

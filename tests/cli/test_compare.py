@@ -1,0 +1,109 @@
+import csv
+import io
+import re
+import shutil
+import subprocess
+
+import pandas as pd
+import pytest
+from markdown_it import MarkdownIt
+from stored_studies import AWKWARD_NAMES, descents, store
+
+from angeltruss.cli.compare import print_summary
+from angeltruss.cli.main import main
+from angeltruss.results.formats import latex_text
+
+
+@pytest.fixture(scope="module")
+def awkward(tmp_path_factory):
+    variants = {name: descents(99 + 3 * place) for place, name in enumerate(AWKWARD_NAMES)}
+    return store(tmp_path_factory.mktemp("awkward"), dict.fromkeys(AWKWARD_NAMES[:4], variants))
+
+
+@pytest.fixture
+def compare(capsys):
+    def run(study, *flags):
+        assert main(["compare", str(study.path), *flags]) == 0
+        return capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize("table", ["pairs", "summary", "ranks"])
+def test_csv_is_the_dataframe_and_nothing_else(tmp_path, compare, table):
+    study = store(tmp_path, {"roof": {"ga": descents(99), "aco": descents(110)}})
+    printed = compare(study, "--format", "csv", "--table", table)
+    frame = pd.read_csv(io.StringIO(printed.out))
+    expected = getattr(study, table.replace("pairs", "compare"))()
+    pd.testing.assert_frame_equal(frame, expected, check_dtype=False, rtol=1e-12, atol=0)
+    assert "ga beats aco" in printed.err
+
+
+def test_no_csv_cell_is_a_formula(awkward, compare):
+    rows = list(csv.DictReader(io.StringIO(compare(awkward, "--format", "csv").out)))
+    names = {row[column] for row in rows for column in ("problem", "a", "b")}
+    assert names == {*AWKWARD_NAMES, "'=1+1"} - {"=1+1"}
+
+
+def test_names_stay_text_in_the_terminal(awkward, compare):
+    lines = compare(awkward).out.splitlines()
+    for name in AWKWARD_NAMES:
+        assert any(line.startswith(f"{name}  ") for line in lines)
+
+
+def test_names_stay_text_in_markdown(awkward, compare):
+    source = compare(awkward, "--format", "markdown").out
+    tokens = MarkdownIt("commonmark").enable(["table", "strikethrough"]).parse(source)
+    pieces = [piece for token in tokens for piece in token.children or ()]
+    assert {piece.type for piece in pieces} == {"text", "strong_open", "strong_close"}
+    assert set(AWKWARD_NAMES) <= {piece.content for piece in pieces}
+    assert not re.search(r"(?<!\\)\$", source)
+
+
+@pytest.mark.parametrize(
+    ("name", "escaped"),
+    [
+        ("50%_a#1", r"50\%\_a\#1"),
+        ("$x$ & {y}", r"\$x\$ \& \{y\}"),
+        (r"\input", r"\textbackslash{}input"),
+        ("[a]--<b", r"{[}a{]}-{}-\textless{}b"),
+    ],
+)
+def test_names_stay_text_in_latex(name, escaped):
+    assert latex_text(name) == escaped
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_latex_compiles(tmp_path, compare):
+    names = [*AWKWARD_NAMES, *"abcde"]  # 45 pairs, which break across pages
+    study = store(tmp_path, {AWKWARD_NAMES[0]: dict.fromkeys(names, descents(100))})
+    tables = compare(study, "--format", "latex").out
+    assert r"\begin{longtable}" in tables
+    preamble = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
+    (tmp_path / "paper.tex").write_text(f"{preamble}\n{tables}\\end{{document}}", encoding="utf-8")
+    command = ["pdflatex", "-halt-on-error", "-draftmode", "paper.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, stdin=subprocess.DEVNULL)
+    assert done.returncode == 0, done.stdout[-500:]
+
+
+def test_the_summary_fits_80_columns_and_puts_the_best_first(tmp_path, capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    variants = {"aco": descents(30_000), "angel population=100": descents(26_500)}
+    print_summary(store(tmp_path, {"twenty-five-bar": variants}, best_known=27_000))
+    lines = capsys.readouterr().out.splitlines()
+    assert max(map(len, lines)) <= 80
+    assert [line.split()[0] for line in lines[3:5]] == ["angel", "aco"]
+
+
+@pytest.mark.parametrize("style", ["table", "csv", "markdown", "latex"])
+@pytest.mark.parametrize("finished", [[], [100]])
+def test_a_study_with_next_to_nothing_says_so(tmp_path, compare, style, finished):
+    printed = compare(store(tmp_path, {"roof": {"ga": finished}}, seeds=3), "--format", style)
+    assert f"{3 - len(finished)} of 3 planned runs are missing" in printed.out + printed.err
+
+
+@pytest.mark.parametrize("command", ["compare", "report"])
+def test_a_folder_that_is_no_study_is_bad_input(tmp_path, capsys, command):
+    assert main([command, str(tmp_path)]) == 2
+    assert "not a stored study" in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())

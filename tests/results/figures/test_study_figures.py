@@ -1,0 +1,111 @@
+import matplotlib as mpl
+import numpy as np
+import pytest
+from matplotlib.colors import to_hex
+from stored_studies import AWKWARD_NAMES, NONE, descents, store
+
+import angeltruss as at
+from angeltruss.results import figures
+from angeltruss.results.figures.standings import cliques
+
+PLOTS = [
+    figures.plot_best_design,
+    figures.plot_convergence,
+    figures.plot_critical_difference,
+    figures.plot_ecdf,
+    figures.plot_final_weights,
+    figures.plot_landscape,
+]
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def svg_with_text(figure, tmp_path):
+    with mpl.rc_context({"svg.fonttype": "none"}):
+        figures.save_figure(figure, tmp_path / "figure.svg")
+    return (tmp_path / "figure.svg").read_text(encoding="utf-8")
+
+
+def legend_colours(figure):
+    [legend] = figure.legends
+    entries = zip(legend.get_texts(), legend.legend_handles, strict=True)
+    return {text.get_text(): to_hex(handle.get_color()) for text, handle in entries}
+
+
+def test_the_convergence_curve_is_the_median(tmp_path):
+    runs = [[300, 200, 150], [NONE, 400, 120], [NONE, NONE, 110]]
+    figure = figures.plot_convergence(store(tmp_path, {"roof": {"ga": runs}}))
+    assert figure.axes[0].lines[0].get_xydata().tolist() == [[2, 400], [3, 120]]
+
+
+def test_final_weights_show_every_run_and_count_the_infeasible(tmp_path):
+    study = store(tmp_path, {"roof": {"aco": [130, NONE, NONE], "ga": [110, 120, 115]}})
+    [axes] = figures.plot_final_weights(study).axes
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["ga", "aco"]
+    assert [list(line.get_xdata()) for line in axes.lines[:2]] == [[110, 120, 115], [130]]
+    assert "2 infeasible" in [text.get_text() for text in axes.texts]
+
+
+def test_a_method_has_one_colour_in_every_figure_and_study(tmp_path):
+    names = ["ga swap=0.1", "ga swap=0.2", "mine", "aco"]
+    study = store(tmp_path / "a", {"roof": {name: descents(100) for name in names}})
+    colours = legend_colours(figures.plot_convergence(study))
+    assert colours["ga swap=0.1"] == colours["ga swap=0.2"]
+    assert len(set(colours.values())) == 3
+    assert legend_colours(figures.plot_ecdf(study)) == colours
+    other = store(tmp_path / "b", {"roof": {"aco": descents(100)}})
+    assert legend_colours(figures.plot_ecdf(other)) == {"aco": colours["aco"]}
+
+
+def test_a_crowded_legend_names_the_best_of_each_method(tmp_path):
+    variants = {f"ga swap={swap}": [120 - swap] * 2 for swap in range(9)} | {"aco": [130] * 2}
+    figure = figures.plot_convergence(store(tmp_path, {"roof": variants}))
+    assert list(legend_colours(figure))[:2] == ["ga swap=8", "aco"]
+    assert len(legend_colours(figure)) == 3
+
+
+def test_a_sweep_is_a_line_a_heat_map_or_a_line_each(tmp_path):
+    variants = {
+        f"ga a={a} b={b} c={c}": [100 + a + b + c]
+        for a in (2, 1)
+        for b in (10, 20)
+        for c in (0, 200)
+    }
+    study = store(tmp_path, {"roof": variants})
+    [line] = figures.plot_sweep(study, parameters=["a"]).axes
+    assert list(line.lines[0].get_ydata()) == [216, 217]
+    heat_map = figures.plot_sweep(study, parameters=["a", "b"]).axes[0]
+    assert heat_map.collections[0].get_array().tolist() == [[211, 212], [221, 222]]
+    assert [axes.get_xlabel() for axes in figures.plot_sweep(study).axes] == ["a", "b", "c"]
+
+
+def test_cliques_are_the_longest_spans_within_the_critical_difference():
+    assert cliques(np.array([1, 1.5, 2.4, 2.45, 4, 6, 6]), 1.0) == [(0, 1), (1, 3), (5, 6)]
+
+
+@pytest.mark.parametrize("plot", PLOTS)
+def test_names_stay_text(tmp_path, plot):
+    variants = {name: descents(100 + place) for place, name in enumerate(AWKWARD_NAMES)}
+    study = store(tmp_path / "study", dict.fromkeys(["$x$", "p", "q"], variants))
+    svg = svg_with_text(plot(study), tmp_path)
+    assert "$x$" in svg
+    if plot not in (figures.plot_best_design, figures.plot_landscape):
+        assert "_[red]a|b\\c*{~^}" in svg
+
+
+@pytest.mark.parametrize("weights", [[100.0], [NONE, NONE], [100.0, NONE, NONE]])
+def test_thin_data_gives_figures_without_a_warning(tmp_path, weights):
+    study = store(tmp_path, {"roof": {"ga a=1": weights, "ga a=2": weights}}, budgets=[None])
+    for plot in [*PLOTS, figures.plot_sweep]:
+        assert "no budget" in (svg := svg_with_text(plot(study), tmp_path)) or "roof: " in svg
+
+
+def test_a_choice_that_the_study_lacks_is_refused(tmp_path):
+    study = store(tmp_path, {"roof": {"ga": [100]}}, budgets=(10, 30))
+    assert figures.plot_final_weights(study).get_suptitle() == "roof, budget 30"
+    with pytest.raises(at.ProblemError, match="budget 20; it has 10 and 30"):
+        figures.plot_convergence(study, budget=20)
+    with pytest.raises(at.ProblemError, match="no variant 'aco'"):
+        figures.plot_ecdf(study, variants=["aco"])
+    with pytest.raises(at.ProblemError, match="no parameter is swept"):
+        figures.plot_sweep(study)

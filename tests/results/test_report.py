@@ -1,0 +1,84 @@
+import shutil
+
+import pytest
+from stored_studies import AWKWARD_NAMES, NONE, descents, store
+
+from angeltruss.cli.main import main
+
+QUIET_BROWSER = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-sync",
+    "--no-first-run",
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        pytest.skip("needs chromium on the PATH")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium, args=QUIET_BROWSER)
+
+
+@pytest.fixture(scope="module", params=[2, 30])
+def report(request, tmp_path_factory):
+    names = AWKWARD_NAMES + [f"ga swap=0.{a} population={b}" for a in "12345" for b in "12345"]
+    variants = {name: descents(99 + place) for place, name in enumerate(names[: request.param])}
+    folder = tmp_path_factory.mktemp("report")
+    study = store(folder, {AWKWARD_NAMES[0]: variants}, name=AWKWARD_NAMES[0])
+    return study.write_report(tmp_path_factory.mktemp("alone") / "report.html")
+
+
+@pytest.mark.parametrize("width", [1280, 360])
+def test_the_report_loads_with_no_error_and_no_request(browser, report, width):
+    page = browser.new_page(viewport={"width": width, "height": 800}, offline=True)
+    requests, errors = [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("console", lambda message: errors.append(message.text))
+    page.on("pageerror", lambda error: errors.append(error))
+    page.goto(report.as_uri())
+    page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
+
+    assert not errors
+    assert [url for url in requests if not url.startswith("data:")] == [report.as_uri()]
+    drawn = page.evaluate("[...document.images].map(image => image.naturalWidth > 0)")
+    assert len(drawn) >= 5
+    assert all(drawn)
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.locator("h2").first.inner_text() == "Verdict"
+    assert page.locator("h1").inner_text() == AWKWARD_NAMES[0]
+    assert set(AWKWARD_NAMES[:2]) <= set(page.locator("td").all_inner_texts())
+    assert page.locator("b, script").count() == 0
+
+
+def test_an_unfinished_study_is_reported_on_with_its_figures_as_files(tmp_path, capsys):
+    variants = {"ga a=1": descents(100), "ga a=2": [NONE]}
+    store(tmp_path / "study", {"../roof": variants, "tower": {}}, budgets=[None])
+    assert main(["report", str(tmp_path / "study"), "--figures", str(tmp_path / "figures")]) == 0
+    printed, file = capsys.readouterr(), tmp_path / "study" / "report.html"
+    assert printed.out == f"{file}\n"
+    assert "29 of 40 planned runs are missing" in printed.err
+    page = file.read_text(encoding="utf-8")
+    assert page.index("29 of 40 planned runs") < page.index("<table") < page.index("study.toml")
+    saved = list((tmp_path / "figures").iterdir())
+    assert len(saved) == page.count("<img") == 6
+    assert all(figure.read_bytes().startswith(b"%PDF") for figure in saved)
+
+
+def test_a_study_with_no_finished_run_is_reported_on(tmp_path):
+    file = store(tmp_path, {"roof": {"ga": []}}, seeds=2).write_report()
+    assert "2 of 2 planned runs are missing" in file.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("place", ["manifest.json", "runs/a.html", ".", "study.toml/a.html"])
+def test_a_report_never_damages_the_study(tmp_path, capsys, place):
+    store(tmp_path, {"roof": {"ga": [100]}})
+    before = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*")}
+    assert main(["report", str(tmp_path), "--out", str(tmp_path / place)]) == 2
+    assert str(tmp_path / place) in capsys.readouterr().err
+    assert {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*")} == before
