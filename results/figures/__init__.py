@@ -4,7 +4,6 @@ Those that draw a study default to its first problem and its largest budget.
 """
 
 from .analysis import plot_analysis
-from .analysis import plot_analysis
 from .curves import plot_convergence, plot_ecdf
 from .designs import plot_best_design, plot_landscape
 from .standings import plot_critical_difference, plot_final_weights
@@ -12,7 +11,6 @@ from .style import save_figure
 from .sweeps import plot_sweep
 
 __all__ = [
-    "plot_analysis",
     "plot_analysis",
     "plot_best_design",
     "plot_convergence",
