@@ -2,9 +2,7 @@
 
 import threading
 from collections import Counter, deque
-from collections.abc import Callable, Iterator
-
-import numpy as np
+from collections.abc import Callable, Iterable, Iterator
 
 from ..trusses.model import Integers
 from .batch import LONGEST_BATCH, Batch, Outcome
@@ -19,13 +17,15 @@ DEATHS_UNTIL_FAILED = 4
 
 
 class Backlog:
-    """Runs are known by their place in the plan. joblib draws batches from a thread of its own."""
+    """Runs are known by their place in the plan, and no batch mixes two of the `stretches`.
+
+    joblib draws batches from a thread of its own, hence the lock.
+    """
 
     def __init__(
-        self, places: Integers, runs_per_problem: int, build: Callable[[int, Integers], Batch]
+        self, stretches: Iterable[Integers], build: Callable[[int, Integers], Batch]
     ) -> None:
-        cuts = np.flatnonzero(np.diff(places // runs_per_problem)) + 1
-        self._waiting = deque(part for part in np.split(places, cuts) if len(part))
+        self._waiting = deque(stretches)
         self._suspects: deque[Integers] = deque()
         self._out: dict[int, Integers] = {}
         self._deaths: Counter[int] = Counter()

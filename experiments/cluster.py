@@ -93,7 +93,7 @@ class ClusterPool(Pool):
             n_workers=jobs,
             threads_per_worker=1,
             host=_LOOPBACK,
-            # Even without a dashboard the scheduler serves HTTP, by default to the whole network.
+            # Even without a dashboard the scheduler serves HTTP, by default on a fixed port.
             dashboard_address=None,
             scheduler_kwargs={"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"},
             memory_limit=0,

@@ -37,7 +37,8 @@ def forecast_study(study: StudyDefinition, folder: StudyFolder) -> Forecast:
     shape = len(study.problems), len(study.methods), len(study.budgets), len(study.seeds)
     missing = (~np.isin(ids, finished_runs(folder))).reshape(shape).sum(axis=-1)
 
-    analyses, size, exact, open_ended = 0, 0.0, True, {}
+    analyses, size, exact = 0, 0.0, True
+    open_ended: set[str] = set()
     for (p, m, b), runs in np.ndenumerate(missing):
         problem, method, budget = study.problems[p], study.methods[m], study.budgets[b]
         if not runs:
@@ -45,14 +46,14 @@ def forecast_study(study: StudyDefinition, folder: StudyFolder) -> Forecast:
         each = budget or method.default_budget or _analyses_in_generations(method)
         exact &= budget is not None and _is_generational(method)
         if not each:
-            open_ended[method.name] = None
+            open_ended.add(method.name)
         rows = float(each)
         if study.log == "improvements" or method.load().logs_improvements_only:
             rows = min(rows, IMPROVEMENTS_PER_E_FOLD * log(each + 1))
         analyses += int(runs) * each
         size += runs * (RUN_BYTES + rows * _design_bytes(problem))
     stored = len(ids) - int(missing.sum())
-    return Forecast(len(ids), stored, analyses, exact, round(size), list(open_ended))
+    return Forecast(len(ids), stored, analyses, exact, round(size), sorted(open_ended))
 
 
 def _is_generational(method: MethodSpec) -> bool:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING, Literal
@@ -172,12 +172,11 @@ class _Session:
 
     def _compile(self) -> None:
         """Fill the compile cache once, and not in every worker."""
-        problems, methods, _, _ = np.unravel_index(self._missing, self._shape)
-        for problem in np.unique(problems):
-            Evaluator(self._study.problems[problem]).compile()
-        specs = (self._study.methods[method] for method in np.unique(methods))
-        for spec in {spec.name: spec for spec in specs if spec.name in BUILT_IN}.values():
-            compile_search(spec)
+        for stretch in self._stretches:
+            sample = self._batch(0, stretch[:1])
+            Evaluator(sample.problem).compile()
+            if (method := sample.tasks[0].method).name in BUILT_IN:
+                compile_search(method)
 
     def _finish_quickly(self) -> bool:
         """Do all runs in this process if that is sooner than workers would start, or else none."""
@@ -250,7 +249,17 @@ class _Session:
             self._failures.append(failure)
 
     def _backlog(self) -> Backlog:
-        return Backlog(self._missing, len(self._ids) // len(self._study.problems), self._batch)
+        return Backlog(self._stretches, self._batch)
+
+    @cached_property
+    def _stretches(self) -> list[Integers]:
+        """The missing runs, cut wherever the problem or the method changes."""
+        names = [method.name for method in self._study.methods]
+        firsts = [m for m, name in enumerate(names) if not m or name != names[m - 1]]
+        problems = np.arange(self._shape[0])[:, None]
+        starts = np.ravel_multi_index((problems, np.array(firsts), 0, 0), self._shape)
+        parts = np.split(self._missing, np.searchsorted(self._missing, starts.ravel()))
+        return [part for part in parts if len(part)]
 
     def _batch(self, number: int, places: Integers) -> Batch:
         study, labels = self._study, self._writer.manifest.plan.variants

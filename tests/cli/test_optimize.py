@@ -1,0 +1,101 @@
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from studying import SAMPLER, assert_same_rows, write_study
+
+import angeltruss as at
+from angeltruss.cli.main import main
+from angeltruss.trusses.model import Catalog
+from angeltruss.trusses.writer import dump_problem
+
+REFERENCE = Path(__file__).parents[1] / "data" / "reference"
+
+
+@pytest.fixture(autouse=True)
+def empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def small(tmp_path):
+    """A problem of 3¹⁰ designs."""
+    problem = at.load_problem("classic-10")
+    catalog = Catalog(problem.catalog.areas[[0, 30, 41]])
+    Path("small.toml").write_text(dump_problem(replace(problem, catalog=catalog, best_known=None)))
+    return "small.toml"
+
+
+def optimize(line):
+    return main(["optimize", *line.split()])
+
+
+def test_json_is_the_run_that_python_gives(capsys):
+    line = "classic-10 --method ga --seed 4 --budget 1e3 --set population=20 Swap=.3 --json"
+    assert optimize(line) == 0
+    record = json.loads(capsys.readouterr().out)
+    best = at.optimize("classic-10", "ga", seed=4, budget=1000, population=20, swap=0.3).best
+    areas = at.load_problem("classic-10").catalog.areas[best.design].tolist()
+    found = [record[key] for key in ("weight", "load_factor", "governing", "areas", "evaluations")]
+    assert found == [best.weight, best.load_factor, best.governing, areas, 1000]
+
+
+def test_a_run_with_no_feasible_design_says_what_it_found(capsys):
+    assert main(["optimize", str(REFERENCE / "ten-bar-euler.toml"), "--budget", "53"]) == 0
+    printed = capsys.readouterr().out
+    assert "no feasible design found" in printed
+    assert "not feasible: buckling governs" in printed
+
+
+def test_out_stores_the_study_of_one_that_its_own_file_describes(tmp_path):
+    assert optimize("classic-10 --seed 5 --budget 200 --set population=10 --out one") == 0
+    assert list(at.read_study("one").runs["seed"]) == [5]
+    at.run_study("one/study.toml", "again")
+    assert_same_rows(tmp_path / "one", tmp_path / "again")
+
+
+def test_single_runs_gather_in_one_folder_each_once():
+    for seed in (1, 2, 1):
+        assert optimize(f"classic-10 --seed {seed} --budget 20 --out some") == 0
+    study = at.read_study("some")
+    assert (list(study.runs["seed"]), len(study.evaluations("classic-10"))) == ([1, 2], 40)
+
+
+def test_a_users_method_is_found_in_the_current_folder(tmp_path, capsys):
+    write_study(tmp_path)
+    assert optimize(f"classic-10 --method {SAMPLER} --budget 9 --set fault=none --json") == 0
+    assert json.loads(capsys.readouterr().out)["parameters"]["fault"] == "none"
+
+
+def test_exact_says_what_it_faces_and_then_what_it_proved(small, capsys):
+    assert optimize(f"{small} --method exact") == 0
+    result, progress = capsys.readouterr()
+    assert "designs are lighter than the best found" in progress
+    assert "proven" in result
+    assert "proven" not in progress
+
+
+def test_exact_cut_short_claims_no_proof(small, capsys):
+    assert optimize(f"{small} --method exact --budget 300 --set guided_budget=100") == 0
+    assert "proven" not in "".join(capsys.readouterr())
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("absent.toml", "absent.toml"),
+        ("classic-10 --method angle", 'did you mean "angel"'),
+        ("classic-10 --set population", "write KEY=VALUE"),
+        ("classic-10 --set population=many", "population must be a whole number"),
+        ("classic-10 --set swap=0.1 swap=0.2", "twice"),
+        ("classic-10 --set mutation=2", "mutation must be a number from 0 to 1"),
+        ("classic-10 --budget 0", "budget must be"),
+        ("classic-10 --seed -1", "seed must be"),
+        ("classic-10 --method exact --set guided_budget=50", "too many to analyse"),
+    ],
+)
+def test_bad_input_exits_2_and_writes_nothing(tmp_path, capsys, line, message):
+    assert optimize(f"{line} --out one") == 2
+    assert message in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())

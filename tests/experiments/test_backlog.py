@@ -1,0 +1,47 @@
+import numpy as np
+
+from angeltruss.experiments.backlog import BATCH_SECONDS, DEATHS_UNTIL_FAILED, Backlog
+from angeltruss.experiments.batch import Batch, Outcome
+
+
+def backlog_of(*stretches):
+    def build(number, places):
+        return Batch(number, None, places.tolist(), "all")
+
+    return Backlog([np.array(stretch) for stretch in stretches], build)
+
+
+def outcome(batch, runs, run_seconds):
+    return Outcome(batch.number, "", batch.tasks[:runs], [], b"", runs * run_seconds, {})
+
+
+def test_batches_start_with_one_run_and_then_fill_their_time():
+    backlog, sizes = backlog_of(range(20), range(20, 25)), []
+    for batch in backlog.batches(1):
+        sizes.append(len(batch.tasks))
+        backlog.settle(outcome(batch, len(batch.tasks), BATCH_SECONDS / 8))
+    assert sizes == [1, 8, 8, 3, 5]
+
+
+def test_runs_that_a_batch_had_no_time_for_come_back_once():
+    backlog, done = backlog_of(range(100)), []
+    while backlog:
+        for batch in list(backlog.batches(2)):
+            done += batch.tasks[:3]
+            backlog.settle(outcome(batch, min(3, len(batch.tasks)), 0.01))
+    assert sorted(done) == list(range(100))
+
+
+def test_only_the_run_that_kills_its_worker_is_given_up():
+    backlog, done, hopeless, deaths = backlog_of(range(50)), [], [], 0
+    while backlog:
+        batches = list(backlog.batches(2))
+        if any(17 in batch.tasks for batch in batches):
+            deaths += 1
+            hopeless += [run for batch in backlog.recall() for run in batch.tasks]
+            continue
+        for batch in batches:
+            done += batch.tasks
+            backlog.settle(outcome(batch, len(batch.tasks), 0.01))
+    assert (hopeless, deaths) == ([17], DEATHS_UNTIL_FAILED)
+    assert sorted(done) == [run for run in range(50) if run != 17]

@@ -1,0 +1,42 @@
+import pytest
+from studying import write_study
+
+import angeltruss as at
+from angeltruss.experiments.forecast import forecast_study
+from angeltruss.experiments.study_file import read_study_file
+from angeltruss.results.folder import StudyFolder
+
+
+def forecast(path):
+    return forecast_study(read_study_file(path), StudyFolder(path.parent / "out"))
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"budget": 3000, "seeds": 2},
+        {"budget": 500, "seeds": 30, "log": "improvements"},
+        {"budget": None, "seeds": 2, "methods": ["aco", "ga", "ga+ls", "angel"]},
+    ],
+    ids=["all", "improvements", "generations"],
+)
+def test_the_forecast_is_within_a_factor_of_two(tmp_path, settings):
+    path = write_study(tmp_path, **{"methods": ["ga", "angel"]} | settings)
+    expected = forecast(path)
+    study = at.run_study(path, tmp_path / "out", jobs=1)
+    size = sum(file.stat().st_size for file in study.path.rglob("*.parquet"))
+    assert 0.5 < expected.disk_bytes / size < 2
+    ratio = expected.analyses / study.runs["evaluations"].sum()
+    assert ratio == 1 if expected.analyses_are_exact else 0.5 < ratio < 2
+
+
+def test_stored_runs_are_not_counted_again(tmp_path):
+    at.run_study(write_study(tmp_path, seeds=2), tmp_path / "out", jobs=1)
+    expected = forecast(write_study(tmp_path, seeds=5))
+    assert (expected.runs, expected.stored, expected.analyses) == (10, 4, 6 * 60)
+
+
+def test_a_method_that_alone_knows_its_end_is_named(tmp_path):
+    expected = forecast(write_study(tmp_path, budget=None, methods=["exact", "guided"]))
+    assert (expected.open_ended, expected.analyses) == (["exact"], 3 * 2000)
+    assert not expected.analyses_are_exact
