@@ -1,5 +1,7 @@
 """What `analyze --plot` draws: which load case, and how much of its path."""
 
+from functools import partial
+
 import numpy as np
 
 from ..kernels.analysis import DesignAnalysis
@@ -12,28 +14,43 @@ from ..trusses.model import Problem
 _OVERLOAD = 1.5  # far enough past the full load to show a critical point that is near
 # How far to go on, as a multiple of the displacement at the first critical point.
 _BEYOND = {"limit_point": 5.5, "bifurcation": 1.6}
+# A dome's path winds on through thousands of points, and dozens of critical ones.
+_STEPS = (50, 250, 5000)
+_STEPS_BEYOND = 120
+_MOST_CRITICAL_POINTS = 4
 
 
 def save_plot(problem: Problem, analysis: DesignAnalysis, load_case: int | None, file: str) -> None:
     if load_case is None:
-        load_case = _worst_load_case(analysis)
-    path = _telling_path(problem, analysis, load_case)
+        load_case = _worst_load_case(problem, analysis)
+    path = telling_path(problem, analysis, load_case)
     save_figure(plot_analysis(problem, analysis, path, load_case), file)
 
 
-def _worst_load_case(analysis: DesignAnalysis) -> int:
-    """The case that governs or, of a feasible design, the one that works a member hardest."""
+def _worst_load_case(problem: Problem, analysis: DesignAnalysis) -> int:
+    """The case that governs or, of a feasible design, the one that comes nearest to a limit."""
     if analysis.load_case is not None:
         return analysis.load_case
-    is_limited = np.isfinite(analysis.utilisation).any()
-    demand = np.abs(analysis.utilisation if is_limited else analysis.stresses)
-    return int(np.nan_to_num(demand).max(axis=1).argmax())
+    demands = np.maximum(
+        np.nan_to_num(analysis.utilisation).max(axis=1),
+        (np.abs(analysis.displacements) / problem.limits.displacement).max(axis=(1, 2)),
+    )
+    return int(np.argmax(demands if demands.any() else np.abs(analysis.stresses).max(axis=1)))
 
 
-def _telling_path(problem: Problem, analysis: DesignAnalysis, load_case: int) -> EquilibriumPath:
-    path = trace(problem, analysis.design, load_case, load_factor=_OVERLOAD)
+def telling_path(problem: Problem, analysis: DesignAnalysis, load_case: int) -> EquilibriumPath:
+    """The path to some way past its first critical point, or past the full load if none is near."""
+    follow = partial(trace, problem, analysis.design, load_case)
+    for steps in _STEPS:
+        path = follow(load_factor=_OVERLOAD, steps=steps)
+        if path.critical_points or path.end != "steps":
+            break
     if not path.critical_points:
         return path
+
     first = path.critical_points[0]
     reach = _BEYOND.get(first.kind, 1.5) * np.abs(path.displacements[first.index]).max()
-    return trace(problem, analysis.design, load_case, displacement=reach)
+    path = follow(displacement=reach, steps=first.index + _STEPS_BEYOND)
+    if len(path.critical_points) > _MOST_CRITICAL_POINTS:
+        return follow(steps=path.critical_points[_MOST_CRITICAL_POINTS].index - 1)
+    return path

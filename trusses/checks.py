@@ -42,7 +42,7 @@ def _check_lengths(problem: Problem, reach: float) -> None:
 
 def _twin_nodes(coordinates: Floats, reach: float) -> Integers:
     """Pairs of nodes within `reach` of each other, found by a sweep along a skew line."""
-    skew = np.array([1.0, np.e, np.pi])[: coordinates.shape[1]]
+    skew = np.array([1.0, 2**0.5, 3**0.5])[: coordinates.shape[1]]
     along = (coordinates - coordinates[0]) @ (skew / np.linalg.norm(skew))
     order = np.argsort(along, kind="stable")
     along, points = along[order], coordinates[order]

@@ -7,6 +7,7 @@ grows with the fourth power of the height and soon looks like that of a mechanis
 """
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from .errors import ProblemError
 from .model import Floats, Integers, Problem
@@ -25,15 +26,19 @@ _ITERATIONS = 5
 
 def find_mechanisms(problem: Problem) -> Floats:
     """Orthonormal mechanisms as (nodes, dimensions, count); of a large truss, not all of them."""
-    free = ~problem.fixed
-    freedoms = int(free.sum())
     cosines = problem.spans / problem.lengths[:, None]
-    if free.size <= _DENSE_FREEDOMS and _is_plainly_stable(problem, cosines):
-        return np.zeros((*free.shape, 0))
-    is_small = (cosines.size + free.size) * freedoms <= _DENSE_ENTRIES
-    trials = np.eye(freedoms) if is_small else _softest_motions(problem, cosines)
-    count = trials.shape[1]
+    size, freedoms = problem.fixed.size, int(np.sum(~problem.fixed))
+    with threadpool_limits(1):  # on a busy machine, BLAS threads wait seconds for each other
+        if size <= _DENSE_FREEDOMS and _is_plainly_stable(problem, cosines):
+            return np.zeros((*problem.fixed.shape, 0))
+        is_small = (cosines.size + size) * freedoms <= _DENSE_ENTRIES
+        trials = np.eye(freedoms) if is_small else _softest_motions(problem, cosines)
+        return _mechanisms_among(trials, problem, cosines)
 
+
+def _mechanisms_among(trials: Floats, problem: Problem, cosines: Floats) -> Floats:
+    """The mixtures of these orthonormal motions that stretch too little."""
+    free, count = ~problem.fixed, trials.shape[1]
     motions = np.zeros((*free.shape, count))
     motions[free] = trials
     relative = motions[problem.members[:, 1]] - motions[problem.members[:, 0]]
@@ -52,13 +57,13 @@ def _stretch_rows(problem: Problem, cosines: Floats) -> tuple[Integers, Floats]:
     """Each member's freedoms, and its stretch under a unit motion of each."""
     count, dimensions = cosines.shape
     freedoms = problem.members[:, :, None] * dimensions + np.arange(dimensions)
-    return freedoms.reshape(count, -1), np.hstack([-cosines, cosines])
+    return freedoms.reshape(count, -1), np.hstack([-cosines, cosines], dtype=np.float64)
 
 
 def _diagonal_scale(problem: Problem) -> Floats:
     """For each free direction, a bound on its stiffness where every member's is 1."""
     degrees = np.bincount(problem.members.ravel(), minlength=len(problem.nodes))
-    return 1.0 + degrees[np.nonzero(~problem.fixed)[0]]
+    return np.asarray(1 + degrees[np.nonzero(~problem.fixed)[0]], dtype=np.float64)
 
 
 def _is_plainly_stable(problem: Problem, cosines: Floats) -> bool:
@@ -99,7 +104,8 @@ def _softest_motions(problem: Problem, cosines: Floats) -> Floats:
     trials = np.random.default_rng(0).standard_normal((len(free), min(_TRIAL_MOTIONS, len(free))))
     for _ in range(_ITERATIONS):
         # Written as a correction, the step keeps a mechanism exact whatever the factors' error.
-        trials = np.linalg.qr(trials - factors.solve(stretch.T @ (stretch @ trials))).Q
+        forces: Floats = np.asarray(stretch.T @ (stretch @ trials))
+        trials = np.linalg.qr(trials - factors.solve(forces)).Q
     return trials
 
 
@@ -109,7 +115,7 @@ def _check_skyline(problem: Problem) -> None:
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
     count, dimensions = problem.fixed.shape
-    joints = problem.members[~problem.fixed.all(axis=1)[problem.members].any(axis=1)]
+    joints = problem.members[(np.sum(~problem.fixed, axis=1)[problem.members] > 0).all(axis=1)]
     graph = sparse.csr_array((np.ones(len(joints)), tuple(joints.T)), shape=(count, count))
     ranks = np.argsort(reverse_cuthill_mckee(graph))[joints]
     heights = np.zeros(count, dtype=np.int64)

@@ -145,6 +145,6 @@ class Problem:
 
     def __repr__(self) -> str:
         return (
-            f"<Problem {self.name!r}: {len(self.members)} members in {self.group_count} groups, "
-            f"{len(self.catalog.areas)} sections>"
+            f"<Problem {self.name!r}: members={len(self.members)}, groups={self.group_count}, "
+            f"sections={len(self.catalog.areas)}>"
         )

@@ -64,8 +64,14 @@ def _recheck(problem: Problem) -> None:
     origin = f'problem "{problem.name}"'
     with located(origin):
         table = problem_table(problem)
-    _build(table, origin, Path())
+    reread, _ = _build(table, origin, Path())
+    if _words(reread) != _words(problem):
+        raise ProblemError(f"{origin}: write the kind, the strain and the rule in lower case")
     _checked.add(problem)
+
+
+def _words(problem: Problem) -> object:
+    return problem.analysis, problem.limits.buckling and problem.limits.buckling.rule
 
 
 def _find_file(source: object, folder: Path) -> Path:

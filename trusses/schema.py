@@ -1,7 +1,7 @@
 """What a problem file may hold, table by table."""
 
 import re
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
@@ -41,7 +41,7 @@ def _directions(value: object) -> str:
 def _area_or_name(value: object) -> float | str:
     if isinstance(value, str):
         return value
-    if isinstance(value, Real) and not isinstance(value, bool) and value > 0 and value < LARGEST:
+    if isinstance(value, int | float) and not isinstance(value, bool) and 0 < value < LARGEST:
         return float(value)
     raise ValueError(f"a section is a positive area or a name in quotes, not {shown(value)}")
 

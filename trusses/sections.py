@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .errors import ProblemError, listing, located, suggestion
-from .model import Catalog, Problem
+from .model import Catalog, Integers, Problem
 
 _AREA_TOLERANCE = 1e-9  # relative: forgives round-off, never a different section
 
@@ -31,7 +31,7 @@ def find_design(problem: Problem, sections: Sequence[float | str]) -> tuple[int,
     return tuple(design)
 
 
-def checked_design(problem: Problem, indices: Sequence[int]) -> tuple[int, ...]:
+def checked_design(problem: Problem, indices: Sequence[int] | Integers) -> tuple[int, ...]:
     _check_count(problem, len(indices))
     last = len(problem.catalog.areas) - 1
     for group, index in enumerate(indices, start=1):

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...trusses.model import AXES, Floats, Integers, Problem
+from ...trusses.model import AXES, Flags, Floats, Integers, Problem
 from .style import (
     BLUE,
     FAINT,
@@ -78,73 +78,71 @@ def plot_analysis(
     problem: Problem, analysis: AnalysedDesign, path: LoadPath, load_case: int = 0
 ) -> Figure:
     """Four panels on a design, from its `analyze` and from its `trace` under `load_case`."""
-    is_tall = aspect(problem) > 1.1
-    figure = new_figure(height=4.6 if is_tall else 5.2)
-    panels = figure.subplot_mosaic(
-        "acb;acd" if is_tall else "ab;cd", width_ratios=(1, 1, 1.7) if is_tall else (1.3, 1)
-    )
-    case = f", load case {problem.load_cases[load_case].name}" * (len(problem.load_cases) > 1)
-    weight = f"{analysis.weight:.6g} {problem.units.weight}".rstrip()
-    figure.suptitle(literal(f"{problem.name}{case}: weight {weight}"), x=0.01, ha="left")
+    figure = new_figure(height=5.2)
+    case = f', load case "{problem.load_cases[load_case].name}"' * (len(problem.load_cases) > 1)
+    weight = f"{analysis.weight:.7g} {problem.units.weight}".rstrip()
+    title = literal(f"{problem.name}{case}: weight {weight}")
+    figure.suptitle(title, x=0.006, ha="left", fontweight="bold", wrap=True)
+    drawings, charts = figure.subfigures(1, 2, width_ratios=(1.3, 1), squeeze=False)[0]
+    truss, shape = drawings.subplots(*((1, 2) if aspect(problem) > 1.1 else (2, 1)))
+    curve, spectrum = charts.subplots(2, 1, sharex=True)
 
+    _show_truss(truss, problem, analysis, load_case)
+    _show_shape(shape, problem, analysis, path, load_case)
+    for drawing, other in ((truss, shape), (shape, truss)):  # at one scale
+        drawing.update_datalim(other.dataLim.corners())
+        drawing.autoscale_view()
     deflections, label = _deflections(problem, analysis, path, load_case)
-    _show_truss(panels["a"], problem, analysis, load_case)
-    _show_path(panels["b"], deflections, path)
-    _mark_design(panels["b"], deflections, analysis, path, load_case)
-    _show_shape(panels["c"], problem, analysis, path, load_case)
-    _show_eigenvalues(panels["d"], deflections, path, problem)
-    panels["d"].sharex(panels["b"])
-    for letter in "bd":
-        panels[letter].set_xlabel(label)
-        panels[letter].locator_params(nbins=6)
+    _show_path(curve, deflections, path)
+    _mark_design(curve, analysis, load_case)
+    if path.load_factors.min() >= 0:
+        curve.set_ylim(bottom=0)
+    _show_eigenvalues(spectrum, deflections, path, problem)
+    spectrum.set_xlabel(label)
+    spectrum.locator_params(nbins=6)
+    charts.align_ylabels()
+    charts.legend(*curve.get_legend_handles_labels(), loc="outside lower center")
     return figure
 
 
 def _deflections(
     problem: Problem, analysis: AnalysedDesign, path: LoadPath, load_case: int
 ) -> tuple[Floats, str]:
-    """The path of the displacement that is largest at the design's load factor, and its label."""
+    """The path of the displacement that governs, or else of the largest, and its label."""
     state = analysis.displacements[load_case]
     if not state.any():
         state = path.displacements[-1]
-    largest = np.abs(state) >= (1 - 1e-6) * np.abs(state).max()  # of equal ones, the first
-    node, axis = np.argwhere(largest)[0]
+    sizes = np.abs(state)
+    if analysis.governing == "displacement" and analysis.load_case == load_case:
+        sizes = sizes / problem.limits.displacement
+    node, axis = np.argwhere(sizes >= (1 - 1e-6) * sizes.max())[0]  # of equal ones, the first
     sign = -1.0 if state[node, axis] < 0 else 1.0
-    label = (
-        f"deflection of node {literal(problem.nodes[node])} along ${'-' * (sign < 0)}{AXES[axis]}$"
-    )
+    direction = f"${'-' * int(sign < 0)}{AXES[axis]}$"
+    label = f"deflection of node {literal(problem.nodes[node])} along {direction}"
     return sign * path.displacements[:, node, axis], with_unit(label, problem.units.length)
 
 
 def _show_truss(axes: Axes, problem: Problem, analysis: AnalysedDesign, load_case: int) -> None:
-    utilisation = analysis.utilisation[load_case]
-    is_limited = bool(np.isfinite(utilisation).any())
-    scale = draw_truss(
-        axes,
-        problem,
-        analysis.design,
-        utilisation=utilisation if is_limited else None,
-        load_case=load_case,
-    )
     axes.set_title("(a) Design, width by area")
-    if is_limited:
-        bar = axes.figure.colorbar(
-            scale,
-            ax=axes,
-            location="bottom",
-            shrink=0.6,
-            aspect=28,
-            pad=0.02,
-            ticks=(0, 0.5, 1),
-            extend="max" if np.nanmax(np.abs(utilisation)) > (scale.norm.vmax or 1) else "neither",
-            label=f"utilisation at λ = {_brief(analysis.load_factor)}",
-        )
-        bar.ax.spines["outline"].set_visible(False)
+    utilisation = analysis.utilisation[load_case]
+    if np.isnan(utilisation).all():
+        draw_truss(axes, problem, analysis.design, load_case=load_case)
+        return
+    scale = draw_truss(axes, problem, analysis.design, utilisation=utilisation, load_case=load_case)
+    bar = axes.figure.colorbar(
+        scale,
+        cax=axes.inset_axes((0.25, -0.07, 0.5, 0.035 if aspect(problem) <= 1.1 else 0.015)),
+        orientation="horizontal",
+        ticks=(0, 0.5, 1),
+        extend="max" if np.nanmax(scale.norm(utilisation)) > 1 else "neither",
+        label=f"utilisation at λ = {_brief(analysis.load_factor)}",
+    )
+    bar.ax.spines["outline"].set_visible(False)
 
 
 def _show_path(axes: Axes, deflections: Floats, path: LoadPath) -> None:
     """The curve, dashed where it is unstable, with its critical points."""
-    axes.set_title("(b) Load path")
+    axes.set_title("(c) Load path")
     axes.set_ylabel("load factor λ")
     lowest = path.eigenvalues[:, 0]
     unstable = lowest[:-1] + lowest[1:] < -1e-8 * abs(lowest[0])
@@ -155,13 +153,15 @@ def _show_path(axes: Axes, deflections: Floats, path: LoadPath) -> None:
             axes.plot(*_joined(segments, chosen).T, color=BLUE, linestyle=line, label=label)
     for kind in dict.fromkeys(point.kind for point in path.critical_points):
         points = [point for point in path.critical_points if point.kind == kind]
-        first = "first at" if len(points) > 1 else "at"
-        label = f"{_words(kind)}, {first} λ = {_brief(points[0].load_factor)}"
+        first = "s, the first" if len(points) > 1 else ""
+        label = f"{_words(kind)}{first} at λ = {_brief(points[0].load_factor)}"
         _mark(axes, corners[[point.index for point in points]], kind, label)
     axes.grid(visible=True)
+    if deflections.min() >= 0:
+        axes.set_xlim(left=0)
 
 
-def _joined(segments: Floats, chosen: np.ndarray) -> Floats:
+def _joined(segments: Floats, chosen: Flags) -> Floats:
     """The chosen segments of a curve as one line, with NaN where it breaks off."""
     indices = np.flatnonzero(chosen)
     stretches = np.split(indices, np.flatnonzero(np.diff(indices) > 1) + 1)
@@ -183,22 +183,16 @@ def _mark(axes: Axes, points: Floats, kind: str, label: str | None = None) -> No
     )
 
 
-def _mark_design(
-    axes: Axes, deflections: Floats, analysis: AnalysedDesign, path: LoadPath, load_case: int
-) -> None:
-    """The level of the design's load factor, and the legend."""
-    cause = "full load" if analysis.governing == "none" else f"{_words(analysis.governing)} governs"
-    if analysis.governing != "none" and analysis.load_case not in (None, load_case):
-        cause = "another case governs"
+def _mark_design(axes: Axes, analysis: AnalysedDesign, load_case: int) -> None:
     level = analysis.load_factor
-    axes.axhline(
-        level, color=GREY, linewidth=0.8, linestyle=":", label=f"{cause}: λ = {_brief(level)}"
-    )
-    if deflections.min() >= 0:
-        axes.set_xlim(left=0)
-    if path.load_factors.min() >= 0:
-        axes.set_ylim(bottom=0)
-    axes.legend(frameon=True, framealpha=0.85, edgecolor="none", handlelength=1.6)
+    if analysis.governing == "none":
+        cause = "feasible"
+    elif analysis.load_case in (None, load_case):
+        cause = _words(analysis.governing)
+    else:
+        cause = "set by another load case"
+    label = f"the design's λ = {_brief(level)} ({cause})"
+    axes.axhline(level, color=GREY, linewidth=0.9, linestyle=":", label=label)
 
 
 def _show_shape(
@@ -206,22 +200,22 @@ def _show_shape(
 ) -> None:
     if path.critical_points:
         point = path.critical_points[0]
-        modes = f"one of {point.multiplicity} modes" if point.multiplicity > 1 else "mode"
+        modes = f"one of {point.multiplicity} " if point.multiplicity > 1 else ""
         title = "Collapse mechanism" if point.kind == "collapse" else "Buckling mode"
-        caption = f"{modes} at the {_words(point.kind)}, λ = {_brief(point.load_factor)}"
+        caption = f"{modes}at λ = {_brief(point.load_factor)}"
         motion = point.mode
     else:
         title = "Deflected shape"
         caption = f"at λ = {_brief(analysis.load_factor)}, not to scale"
         motion = analysis.displacements[load_case]
     draw_shape(axes, problem, motion)
-    axes.set_title(f"(c) {title}")
+    axes.set_title(f"(b) {title}")
     axes.text(0.5, -0.04, caption, transform=axes.transAxes, ha="center", va="top", color=INK)
 
 
 def _show_eigenvalues(axes: Axes, deflections: Floats, path: LoadPath, problem: Problem) -> None:
     units = problem.units
-    axes.set_title("(d) Lowest eigenvalues of the Hessian")
+    axes.set_title("(d) Lowest eigenvalues")
     axes.set_ylabel(
         with_unit("eigenvalue", units.force and units.length and f"{units.force}/{units.length}")
     )
@@ -231,12 +225,24 @@ def _show_eigenvalues(axes: Axes, deflections: Floats, path: LoadPath, problem: 
         zip(path.eigenvalues.T, _EIGENVALUE_LINES, strict=False), start=1
     ):
         if values.min() <= 10 * span:  # a far higher one would flatten the lowest
-            axes.plot(deflections, values, color=colour, linestyle=line, label=str(number))
+            curve = np.column_stack([deflections, values])
+            if problem.material.yield_stress is not None:
+                curve = _with_jumps(curve)
+            axes.plot(*curve.T, color=colour, linestyle=line, label=str(number))
     for point in path.critical_points:
         _mark(axes, np.array([[deflections[point.index], 0.0]]), point.kind)
-    axes.ticklabel_format(axis="y", scilimits=(-3, 7))
-    axes.margins(y=0.2)
-    axes.legend(ncols=4, columnspacing=1.0, handlelength=2.0, handletextpad=0.4)
+    axes.ticklabel_format(axis="y", scilimits=(-3, 4))
+    low, high = axes.get_ylim()
+    axes.set_ylim(low, high + 0.15 * (high - low))  # room for the legend
+    axes.legend(loc="upper right", ncols=4, columnspacing=1.0, handletextpad=0.4, borderaxespad=0)
+
+
+def _with_jumps(curve: Floats) -> Floats:
+    """An eigenvalue jumps just after a point where a bar yields: draw a step there, not a ramp."""
+    changes = np.abs(np.diff(curve[:, 1]))
+    jumps = np.flatnonzero(changes[:-1] > 4 * changes[1:])
+    corners = np.column_stack([curve[jumps, 0], curve[jumps + 1, 1]])
+    return np.insert(curve, jumps + 1, corners, axis=0)
 
 
 def _words(kind: str) -> str:

@@ -7,22 +7,25 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
-from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.colors import LinearSegmentedColormap, ListedColormap, Normalize, to_rgba
 from matplotlib.patheffects import Normal, Stroke
 
 from ...trusses.model import AXES, Floats, Integers, Problem
+from ...trusses.sections import checked_design
 from .style import BLUE, FAINT, GREY, INK, VERMILION
 
 _AZIMUTH = np.radians(-68.0)  # off the symmetry planes of square and six-sided plans
 _LOW_VIEW = np.radians(16.0)  # for towers
 _HIGH_VIEW = np.radians(38.0)  # for shallow domes and roofs
-_MODE_SIZE = 0.09  # a mode's largest motion as drawn, over the size of the truss
+_MOST_ARROWS = 24
+_MODE_SIZE = 0.1  # a mode's largest motion as drawn, over the size of the truss
 _AT_LIMIT = 1 + 1e-6
 
 # From pale to dark, which reads in grey print too; the palest end would vanish on white.
-_UTILISATION = ListedColormap(mpl.colormaps["viridis_r"](np.linspace(0.06, 1, 256))).with_extremes(
+_UTILISATION = ListedColormap(mpl.colormaps["viridis_r"](np.linspace(0.1, 1, 256))).with_extremes(
     bad=GREY, over=VERMILION
 )
+_MOTION = LinearSegmentedColormap.from_list("motion", ["#999999", VERMILION])
 
 
 def draw_truss(
@@ -38,12 +41,12 @@ def draw_truss(
     `utilisation` colours the members, grey where it is NaN. The result serves for a colour bar.
     """
     view = _view(problem)
-    areas = problem.catalog.areas[np.asarray(design)][problem.member_groups]
+    areas = problem.catalog.areas[list(checked_design(problem, design))][problem.member_groups]
     widest = _widest(problem)
     widths = np.maximum(widest * areas / areas.max(), min(0.45, widest / 3))
     scale = ScalarMappable(Normalize(0, _AT_LIMIT), _UTILISATION)
     colours = (
-        np.tile(mpl.colors.to_rgba(BLUE), (len(areas), 1))
+        np.tile(to_rgba(BLUE), (len(areas), 1))
         if utilisation is None
         else scale.to_rgba(np.abs(utilisation))
     )
@@ -60,14 +63,22 @@ def draw_truss(
 def draw_shape(axes: Axes, problem: Problem, motion: Floats) -> None:
     """Draw a mode or displacement of (nodes, dimensions), at a visible size, over the truss."""
     view = _view(problem)
-    largest = np.linalg.norm(motion, axis=1).max()
-    size = min(_MODE_SIZE * np.ptp(problem.coordinates, axis=0).max(), _reach(problem, motion))
+    sizes = np.linalg.norm(motion, axis=1)
+    shares = sizes / (sizes.max() or 1.0)
+    reach = min(_MODE_SIZE * np.ptp(problem.coordinates, axis=0).max(), _reach(problem, motion))
     points = problem.coordinates @ view
-    moved = points + (motion * (size / largest if largest else 0.0)) @ view
-    width = min(1.2, _widest(problem) / 2)
-    _draw_members(axes, points, problem.members, FAINT, 0.6 * width)
-    _draw_members(axes, moved, problem.members, VERMILION, width)
-    _draw_joints(axes, problem, moved)
+    shifts = motion @ view * (reach / (sizes.max() or 1.0))
+    width = min(1.3, _widest(problem) / 2)
+    # The members that move most are red, bold and on top.
+    emphasis = shares[problem.members].max(axis=1)
+    order = np.argsort(emphasis, kind="stable")
+    members, emphasis = problem.members[order], emphasis[order]
+    _draw_members(axes, points, members, FAINT, 0.4 * width)
+    _draw_members(axes, points + shifts, members, _MOTION(emphasis), width * (0.5 + 0.6 * emphasis))
+    _draw_joints(axes, problem, points + shifts)
+    leading = np.flatnonzero(shares > 0.5)
+    if 0 < len(leading) <= _MOST_ARROWS:
+        _draw_arrows(axes, points[leading, :2], shifts[leading, :2], 0.008)
     _frame(axes, view)
 
 
@@ -101,9 +112,9 @@ def _widest(problem: Problem) -> float:
 
 
 def _reach(problem: Problem, motion: Floats) -> float:
-    """How far the node that moves most can be drawn before members turn by half a radian."""
+    """How far the node that moves most can be drawn before members turn by a radian."""
     turns = np.linalg.norm(np.diff(motion[problem.members], axis=1)[:, 0], axis=1) / problem.lengths
-    return float(0.5 * np.linalg.norm(motion, axis=1).max() / turns.max()) if turns.any() else 0.0
+    return float(np.linalg.norm(motion, axis=1).max() / turns.max()) if turns.any() else 0.0
 
 
 def _draw_members(
@@ -120,7 +131,8 @@ def _draw_joints(axes: Axes, problem: Problem, points: Floats) -> None:
     widest = _widest(problem)
     if widest > 1.5:
         size = (0.55 * widest + 1.0) ** 2
-        axes.scatter(*points[:, :2].T, s=size, c="white", edgecolors=INK, linewidths=0.5, zorder=4)
+        right, up, _ = points.T
+        axes.scatter(right, up, s=size, c="white", edgecolors=INK, linewidths=0.5, zorder=4)
     pinned = problem.fixed.all(axis=1)
     for nodes, face in ((problem.fixed.any(axis=1) & ~pinned, "white"), (pinned, GREY)):
         axes.plot(
@@ -152,6 +164,10 @@ def _draw_loads(axes: Axes, problem: Problem, points: Floats, loads: Floats, vie
     _, ways = np.unique(np.round(loads[nodes] / sizes[nodes, None], 2), axis=0, return_inverse=True)
     pulls = np.bincount(ways.ravel(), (outwards * loads[nodes]).sum(axis=1) / sizes[nodes]) > 0
     tails = points[nodes, :2] - np.where(pulls[ways.ravel(), None], 0.0, arrows)
+    _draw_arrows(axes, tails, arrows, 0.005 + 0.002 * _widest(problem))
+
+
+def _draw_arrows(axes: Axes, tails: Floats, arrows: Floats, inches_wide: float) -> None:
     axes.quiver(
         *tails.T,
         *arrows.T,
@@ -159,7 +175,7 @@ def _draw_loads(axes: Axes, problem: Problem, points: Floats, loads: Floats, vie
         scale_units="xy",
         scale=1,
         units="inches",
-        width=0.005 + 0.002 * _widest(problem),
+        width=inches_wide,
         headwidth=4.5,
         headlength=5.5,
         headaxislength=5,
@@ -179,7 +195,7 @@ def _frame(axes: Axes, view: Floats) -> None:
     for name, (right, up, _) in zip(AXES, view, strict=False):
         axes.annotate(
             f"${name}$",
-            xy=(0.0, 0.0),
+            xy=(0.02, -0.05),
             xycoords="axes fraction",
             xytext=(16 * right, 16 * up),
             textcoords="offset points",

@@ -7,10 +7,9 @@ from math import inf, nan
 import numpy as np
 import pytest
 from problem_tables import DATA, ROOF, roof, roof_table
-from pytest import approx  # noqa: PT013
 
 from angeltruss import ProblemError, ProblemWarning, load_problem
-from angeltruss.trusses.model import Buckling, Catalog, LoadCase, Material
+from angeltruss.trusses.model import Analysis, Buckling, Catalog, LoadCase, Material
 from angeltruss.trusses.reader import bundled_problems, problem_from_table
 from angeltruss.trusses.sections import design_weight
 from angeltruss.trusses.writer import fingerprint
@@ -61,7 +60,7 @@ def test_a_bundled_best_design_has_its_stated_weight(name):
     problem = load_problem(name)
     assert problem.name == name
     weight = design_weight(problem, problem.best_known.design)
-    assert weight == approx(problem.best_known.weight, abs=1e-3)
+    assert weight == pytest.approx(problem.best_known.weight, abs=1e-3)
 
 
 def test_letter_case_does_not_matter(tmp_path):
@@ -214,6 +213,7 @@ def test_arrays_are_read_only_copies():
     ("changes", "message"),
     [
         ({"material": Material(np.float64(-1), 1)}, "material.modulus must be greater than 0"),
+        ({"analysis": Analysis("Linear")}, "in lower case"),
         ({"catalog": Catalog([2, 1], [1, 1])}, "ascending order"),
         ({"coordinates": [[0, 0], [8, 0], [4, 0]]}, "node Ridge can move along y"),
         ({"load_cases": (LoadCase("a", [[0, 1]]),)}, "one row for each node"),

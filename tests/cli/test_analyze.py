@@ -1,0 +1,120 @@
+import json
+
+import pytest
+import tomli_w
+from problem_tables import DATA, roof_table
+
+from angeltruss import load_problem
+from angeltruss.cli.main import main
+from angeltruss.cli.plotting import telling_path
+from angeltruss.kernels.analysis import analyze
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        status = main(["analyze", *map(str, arguments)])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def write_roof(tmp_path):
+    """The roof, elastic on rigid geometry: snow puts 50 kN in each rafter and 40 kN in the tie."""
+
+    def write_roof(**changes):
+        plain = {"analysis": {"kind": "linear"}, "material": {"modulus": 2e11, "density": 7850}}
+        text = tomli_w.dumps(roof_table(**plain, best_known=None, **changes))
+        (tmp_path / "roof.toml").write_text(text, encoding="utf-8")
+        return "roof.toml"
+
+    return write_roof
+
+
+def strict_json(text):
+    return json.loads(text, parse_constant=lambda name: pytest.fail(f"{name} is not JSON"))
+
+
+def test_the_best_known_design_is_the_default(run):
+    status, out, err = run("ten-bar", "--json")
+    record = strict_json(out)
+    assert (status, record["load_factor"], record["governing"]) == (0, 1, "none")
+    assert record["weight"] == pytest.approx(2128.057, abs=1e-3)
+    assert record["areas"] == [7, 2, 12, 4, 1, 2, 12, 4, 4, 2]
+    assert "best known" in err
+    assert run("ten-bar", "--json", "--areas", *record["areas"])[1] == out
+    assert run("ten-bar", "--json", "--design", *record["design"])[1] == out
+
+
+def test_the_governing_member_and_the_stresses_are_those_of_statics(run, write_roof):
+    file = write_roof(limits={"tension": 2e7}, name="[bold]roof")
+    status, out, _ = run(file, "--areas", "middle", "narrow")
+    lines = [" ".join(line.split()) for line in out.splitlines()]
+    assert status == 0
+    assert lines[:4] == [
+        "problem [bold]roof",
+        "weight 219.8 kg",
+        "load factor 0.5 (not feasible)",
+        'governing tension in member [left, right] of group 2, load case "snow"',
+    ]
+    assert lines[-1] == "2 narrow 0.001 [left, right] snow 20000000 1.000"
+
+
+def test_the_governing_node_is_named(run, write_roof):
+    limit = {"limit": 1e-4, "nodes": ["right"]}
+    _, out, _ = run(write_roof(limits={"displacement": limit}), "--areas", 0.002, 0.002)
+    assert 'displacement at node right along x, load case "snow"' in out
+    assert "0.125 (not feasible)" in out  # the tie lengthens by 40e3 × 8 / (2e11 × 0.002) = 8e-4
+
+
+@pytest.mark.parametrize(
+    ("name", "load_factor"), [("load-on-support", 0.9479950324), ("overload", 0.0009479950324)]
+)
+@pytest.mark.filterwarnings("default::angeltruss.ProblemWarning")
+def test_faulty_files_that_can_be_analysed(run, name, load_factor):
+    _, out, err = run(DATA / "faults" / f"{name}.toml", "--areas", 1, "--json")
+    record = strict_json(out)
+    assert record["load_factor"] == pytest.approx(load_factor, rel=1e-8)
+    assert record["governing"] == "limit_point"
+    assert record["groups"][0]["utilisation"] is None
+    assert ("straight into the support" in err) == (name == "load-on-support")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("", "roof.toml has no best known design; give --areas"),
+        ("--areas 0.002", "--areas: a design needs one section for each group: 2, not 1"),
+        ("--areas 0.002 0.0025", "group 2: the catalog has no area 0.0025; the nearest are"),
+        ("--areas 0.001 0.002", '--areas: group 1: 0.001 is ambiguous: it may be "wide"'),
+        ("--design 0 -1", "--design: group 2: index -1 is outside the catalog"),
+        ("--design 0 0 --plot a.jpg", "a.jpg: a figure's name must end in .pdf, .svg or .png"),
+        ("--design 0 0 --plot no/a.png", "there is no folder no"),
+        ("--design 0 0 --plot a.png --load-case snoe", 'did you mean "snow"?'),
+        ("--design 0 0 --load-case snow", "give --plot too"),
+    ],
+)
+def test_bad_input_exits_with_2_and_writes_nothing(run, write_roof, tmp_path, arguments, message):
+    status, out, err = run(write_roof(), *arguments.split())
+    assert (status, out) == (2, "")
+    assert message in err
+    assert [path.name for path in tmp_path.iterdir()] == ["roof.toml"]
+
+
+def test_the_plot_shows_the_chosen_load_case_and_leaves_the_json_alone(run, write_roof, tmp_path):
+    _, out, _ = run(write_roof(), "--design", 3, 3, "--json", "--plot", "a.svg", "--load-case", 2)
+    assert strict_json(out)["feasible"] is True
+    assert 'load case "wind"' in (tmp_path / "a.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("name", "kinds"), [("arch", ["limit_point"] * 2), ("pyramid", ["bifurcation"])]
+)
+def test_the_drawn_path_goes_beyond_its_critical_points(name, kinds):
+    problem = load_problem(DATA / "reference" / f"{name}.toml")
+    path = telling_path(problem, analyze(problem, [0]), 0)
+    assert [point.kind for point in path.critical_points] == kinds
+    assert path.critical_points[-1].index < len(path.load_factors) - 1
