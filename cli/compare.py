@@ -53,7 +53,8 @@ def print_summary(study: "Study") -> None:
     """A compact table per problem and budget, best variant first."""
     from ..results.tables import BRIEF_COLUMNS, summary_note, summary_tables
 
-    _print_tables(summary_tables(study, BRIEF_COLUMNS).values(), summary_note(study))
+    tables = summary_tables(study, BRIEF_COLUMNS).values()
+    _print_tables(tables, summary_note(tables))
 
 
 def _print_for_terminal(study: "Study", only: str | None) -> None:
@@ -105,10 +106,12 @@ def _sections(
 
     for kind in [only] if only else TABLES:
         if kind == "summary":
-            layouts = [tables.BRIEF_COLUMNS] if brief else tables.HALVES
-            parts = [tables.summary_tables(study, columns).values() for columns in layouts]
+            layouts = {"final weights": tables.BRIEF_COLUMNS} if brief else tables.HALVES
+            parts = [
+                tables.summary_tables(study, layouts[topic], topic).values() for topic in layouts
+            ]
             found = [table for together in zip(*parts, strict=True) for table in together]
-            note = tables.summary_note(study)
+            note = tables.summary_note(found)
         elif kind == "pairs":
             found, note = [*tables.pair_tables(study).values()], tables.PAIRS_NOTE
         else:

@@ -19,7 +19,10 @@ from .schema import PAPER_PARAMETERS, RUNS
 BATCH_ROWS = 2**18
 
 
-def read_batches(folder: Path, columns: Sequence[str]) -> Iterator[pa.RecordBatch]:
+def read_batches(
+    folder: Path, schema: pa.Schema, columns: Sequence[str]
+) -> Iterator[pa.RecordBatch]:
+    wanted = pa.schema(map(schema.field, columns))
     for path in parquet_files(folder):
         try:
             # One handle per file: a running study replaces its newest file by a longer one.
@@ -27,7 +30,8 @@ def read_batches(folder: Path, columns: Sequence[str]) -> Iterator[pa.RecordBatc
                 file = pq.ParquetFile(handle)
                 if absent := set(columns) - set(file.schema_arrow.names):
                     raise pa.ArrowInvalid(f"it has no column {min(absent)}")
-                yield from file.iter_batches(BATCH_ROWS, columns=columns, use_threads=False)
+                for batch in file.iter_batches(BATCH_ROWS, columns=columns, use_threads=False):
+                    yield batch.cast(wanted)
         except (OSError, pa.ArrowException) as error:
             raise ProblemError(
                 f"{path}: damaged, or not part of this study ({error}); restore or remove it"
@@ -36,8 +40,8 @@ def read_batches(folder: Path, columns: Sequence[str]) -> Iterator[pa.RecordBatc
 
 def read_runs(folder: StudyFolder, manifest: Manifest) -> pd.DataFrame:
     """The finished runs in the order of the study file, with a column per parameter."""
-    batches = list(read_batches(folder.runs, RUNS.names))
-    runs: pd.DataFrame = pa.Table.from_batches(batches, None if batches else RUNS).to_pandas()
+    batches = read_batches(folder.runs, RUNS, RUNS.names)
+    runs: pd.DataFrame = pa.Table.from_batches(batches, RUNS).to_pandas()
     places = {
         "problem": {problem.name: place for place, problem in enumerate(manifest.problems)},
         "variant": {variant.label: place for place, variant in enumerate(manifest.variants)},
@@ -68,7 +72,8 @@ class Log:
 
     def batches(self, columns: Sequence[str]) -> Iterator[pa.RecordBatch]:
         wanted = pa.array(self.run_ids)
-        for batch in read_batches(self.folder, list(dict.fromkeys(["run_id", *columns]))):
+        columns = list(dict.fromkeys(["run_id", *columns]))
+        for batch in read_batches(self.folder, self.schema, columns):
             kept = pc.is_in(batch["run_id"], wanted)
             if kept.true_count:
                 yield batch if kept.true_count == len(batch) else batch.filter(kept)

@@ -2,12 +2,14 @@
 
 import base64
 import os
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+import matplotlib as mpl
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
@@ -70,7 +72,10 @@ class Gallery:
             name = folder_name(stem, (name.rpartition(".")[0] for name in self.files))
             self.files[f"{name}.{self.file_format}"] = render(figure, self.file_format)
         width, height = figure.get_size_inches() * 100
-        svg = base64.b64encode(render(figure, "svg")).decode()
+        # As text, labels are drawn by the browser, which has the letters that our font lacks.
+        with mpl.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing|.* does not support .* natively")
+            svg = base64.b64encode(render(figure, "svg")).decode()
         return Picture(CAPTIONS[kind], svg, round(width), round(height))
 
 
@@ -154,7 +159,7 @@ def _contest_sections(study: Study, gallery: Gallery) -> Iterator[Section]:
         section = Section(
             contest.title,
             table=summaries[contest],
-            note=tables.summary_note(study),
+            note=tables.summary_note([summaries[contest]]),
             details=pairs.get(contest),
             details_note=tables.PAIRS_NOTE,
         )

@@ -1,6 +1,5 @@
 """Statistics of final weights. A run that found nothing feasible weighs infinity here."""
 
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -13,8 +12,7 @@ from ..trusses.model import Floats
 
 ALPHA = 0.05
 TIE = 1e-9  # weights this close, relatively, differ by round-off alone
-RESAMPLES = 9_999
-RESAMPLED_AT_ONCE = 1_000_000  # weights held in memory by the bootstrap
+RESAMPLES = 20_000
 
 
 class PairTest(NamedTuple):
@@ -88,19 +86,13 @@ def median_interval(weights: Floats) -> tuple[float, float]:
     """
     if len(weights) < 2:
         return np.nan, np.nan
-    if np.all(weights == weights[0]):
-        return float(weights[0]), float(weights[0])
-    # SciPy interpolates its percentiles, which is undefined between infinities: take its
-    # resampled medians alone.
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        medians = stats.bootstrap(
-            (np.sort(weights),),
-            np.median,
-            n_resamples=RESAMPLES,
-            batch=max(1, RESAMPLED_AT_ONCE // len(weights)),
-            method="percentile",
-            rng=0,
-        ).bootstrap_distribution
+    # A resample's median needs only its middle one or two draws. As order statistics of uniform
+    # numbers these follow beta laws, so the cost does not grow with the number of runs.
+    rng, runs, middle = np.random.default_rng(0), len(weights), (len(weights) + 1) // 2
+    lower = rng.beta(middle, runs - middle + 1, RESAMPLES)
+    upper = lower if runs % 2 else lower + (1 - lower) * rng.beta(1, runs - middle, RESAMPLES)
+    draws = np.minimum(np.array([lower, upper]) * runs, runs - 1).astype(int)
+    medians = np.sort(weights)[draws].mean(axis=0)
     low, high = np.quantile(medians, [ALPHA / 2, 1 - ALPHA / 2], method="inverted_cdf")
     return float(low), float(high)
 

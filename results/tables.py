@@ -1,6 +1,6 @@
 """The study's DataFrames, rounded and headed for reading."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -16,20 +16,19 @@ if TYPE_CHECKING:
 TARGET_COLUMNS = ("gap", "success", "ERT")
 BRIEF_COLUMNS = ("runs", "feasible", "best", "median", *TARGET_COLUMNS)
 # All columns in one table are too wide for a page or a terminal; these two halves fit.
-HALVES = (
-    ("runs", "feasible", "best", "mean", "std", "worst"),
-    ("median", *TARGET_COLUMNS, "95% interval"),
-)
-ALL_COLUMNS = (*HALVES[0][:2], *HALVES[1], *HALVES[0][2:])
+MEDIAN_COLUMNS = ("median", *TARGET_COLUMNS, "95% interval")
+SPREAD_COLUMNS = ("best", "mean", "std", "worst")
+HALVES = {"median weights": MEDIAN_COLUMNS, "final weights": ("runs", "feasible", *SPREAD_COLUMNS)}
+ALL_COLUMNS = ("runs", "feasible", *MEDIAN_COLUMNS, *SPREAD_COLUMNS)
 
-SUMMARY_NOTE = (
-    "gap: how far the median is above the best known weight. success: runs that reach that weight. "
-    "ERT: expected analyses to reach it, if any run did."
-)
-INFEASIBLE_NOTE = (
-    "The median counts runs without a feasible design as heaviest; "
-    "the other weights are of feasible runs."
-)
+SUMMARY_NOTES = {
+    "gap": "gap: how far the median is above the best known weight.",
+    "success": "success: runs that reach that weight.",
+    "ERT": "ERT: expected analyses to reach it, if any run did.",
+    "95% interval": "The interval is a bootstrap interval for the median.",
+    "feasible": "Runs with no feasible design count as heaviest in the median, "
+    "and are left out of the other weights.",
+}
 PAIRS_NOTE = (
     "A12: the chance that a run of a ends lighter than a run of b. "
     "p: two-sided Mann-Whitney. Holm: p corrected for the tests in its table."
@@ -37,13 +36,15 @@ PAIRS_NOTE = (
 RANKS_NOTE = "On each problem, the variant with the lowest median weight has rank 1."
 
 
-def summary_tables(study: "Study", wanted: Sequence[str] = ALL_COLUMNS) -> dict[Contest, Table]:
+def summary_tables(
+    study: "Study", wanted: Sequence[str] = ALL_COLUMNS, topic: str = "final weights"
+) -> dict[Contest, Table]:
     """Best variant first. Columns that would say nothing, or the same in each row, are left out."""
     summary, tables = study.summary(), {}
     for contest, runs in contests(study.runs):
         rows = contest.select(summary).set_index("variant").loc[standings(samples(runs))]
         problem = study.problems[contest.problem]
-        title = f"{contest.title}: final weights"
+        title = f"{contest.title}: {topic}"
         title += f" ({problem.units.weight})" if problem.units.weight else ""
         idle = set() if problem.best_known else set(TARGET_COLUMNS)
         if rows["runs"].nunique() == 1 and runs["feasible"].all():
@@ -80,11 +81,10 @@ def _summary_columns(rows: pd.DataFrame) -> dict[str, list[str]]:
     }
 
 
-def summary_note(study: "Study") -> str:
-    """What the columns of the summary tables mean, as far as this study needs it."""
-    has_target = any(problem.best_known for problem in study.problems.values())
-    notes = [SUMMARY_NOTE] * has_target + [INFEASIBLE_NOTE] * (not study.runs["feasible"].all())
-    return " ".join(notes)
+def summary_note(tables: Iterable[Table]) -> str:
+    """What the columns of these summary tables mean, as far as they need it."""
+    columns = {name for table in tables for name in table.header}
+    return " ".join(note for name, note in SUMMARY_NOTES.items() if name in columns)
 
 
 def pair_tables(study: "Study") -> dict[Contest, Table]:

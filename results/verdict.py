@@ -12,7 +12,7 @@ from .comparison import FEWEST_PROBLEMS, as_wins, standings
 from .contests import budget_in_words, budgets, contests, final_weights, samples, under_budget
 from .statistics import ALPHA, merge_ties, pair_tests
 from .summary import target_weight
-from .wording import counted, gap_text, p_text, weight_text
+from .wording import counted, gap_text, load_factor_text, p_text, weight_text
 
 if TYPE_CHECKING:
     from .study import Study
@@ -88,7 +88,7 @@ def _on_one_problem(problem: Problem, runs: pd.DataFrame, pairs: pd.DataFrame) -
     if np.isinf(merged).all():
         yield (
             "No run found a feasible design, so there are no weights to compare; the highest "
-            f"load factor was {runs['best_load_factor'].max():.6g}."
+            f"load factor was {load_factor_text(runs['best_load_factor'].max())}."
         )
         return
     if len(merged) > 1 and np.all(merged == merged[0]):

@@ -13,6 +13,11 @@ def weight_text(weight: float, like: float | None = None, digits: int = 7) -> st
     return f"{weight:.{max(0, digits - 1 - math.floor(math.log10(size or 1)))}f}"
 
 
+def load_factor_text(load_factor: float) -> str:
+    """A load factor below 1, which rounding must not turn into 1."""
+    return f"{min(load_factor, 0.999999):.6g}"
+
+
 def share_text(share: float) -> str:
     """A whole percentage that shows 0% and 100% only for none and all."""
     if math.isnan(share):

@@ -1,6 +1,7 @@
 """Progress against analyses spent."""
 
 from collections.abc import Sequence
+from math import ceil
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,8 @@ from ..study import Study, chosen
 from . import looks, style
 from .looks import Budget, Look
 
-FIRST_SHOWN = 10  # analyses
+FIRST_SHOWN = 100  # analyses
+LEGEND_LETTERS = 84  # across the figure
 MOST_CURVES = 8  # with more, only each method's best is drawn in full
 
 
@@ -81,6 +83,9 @@ def plot_ecdf(
         looks.say_instead(axes, "No problem has both a target and runs of every variant.")
         return figure
 
+    analyses = curves["analyses"]
+    start = min([analyses.max() / 30, *analyses[curves["share"] > 0]])  # nothing happens before
+    curves = curves[analyses >= start]
     scores = curves.groupby("variant", sort=False)["share"].agg(["last", "mean"])
     order = scores.sort_values(["last", "mean"], ascending=False).index
     appearance = looks.looks(study)
@@ -92,7 +97,7 @@ def plot_ecdf(
 
 
 def _without_start(curves: pd.DataFrame) -> pd.DataFrame:
-    """The first few designs are random and heavy, and would flatten the rest of the plot."""
+    """The first designs are random and heavy, and would flatten the rest of the plot."""
     return curves[curves["analyses"] >= min(FIRST_SHOWN, curves["analyses"].max() / 30)]
 
 
@@ -129,7 +134,8 @@ def _add_legend(axes: Axes, handles: list[Line2D], labels: list[str]) -> None:
     """Below the plot, which keeps its size however long the legend is."""
     figure = axes.get_figure(root=True)
     assert figure is not None
-    columns = max(1, min(6, 80 // (max(map(len, labels)) + 8)))
+    rows = ceil(len(labels) / max(1, LEGEND_LETTERS // (max(map(len, labels)) + 8)))
+    columns = ceil(len(labels) / rows)
     lines = sum(text.count("\n") + 1 for text in labels)
-    figure.set_figheight(figure.get_figheight() + 0.16 * -(-lines // columns))
+    figure.set_figheight(figure.get_figheight() + 0.16 * ceil(lines / columns))
     figure.legend(handles, labels, loc="outside lower center", ncols=columns, columnspacing=1.2)

@@ -5,7 +5,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from ..study import Study
-from ..wording import counted, weight_text
+from ..wording import counted, load_factor_text, weight_text
 from . import looks, style
 from .truss import aspect, draw_truss
 
@@ -32,7 +32,7 @@ def plot_landscape(study: Study, problem: str | None = None) -> Figure:
         (grid.index.to_numpy(), counts[:-1]),
         (np.array(FEASIBLE_STRIP), counts[-1:]),
     ]:
-        mesh = axes.pcolormesh(weights, edges, rows, norm=scale, cmap="cividis_r", rasterized=True)
+        mesh = axes.pcolormesh(weights, edges, rows, norm=scale, cmap="viridis_r", rasterized=True)
     figure.colorbar(mesh, label="designs per cell", format="{x:,.0f}", aspect=30)
     axes.set(xscale="log", ylabel="load factor λ", xlabel=looks.weight_label(study, problem))
     ticks = {0: "0", 0.25: "0.25", 0.5: "0.5", 0.75: "0.75", sum(FEASIBLE_STRIP) / 2: "feasible"}
@@ -50,7 +50,7 @@ def plot_best_design(study: Study, problem: str | None = None) -> Figure:
     outcome = (
         f"{weight_text(run['best_weight'])} {truss.units.weight}".strip()
         if run["feasible"]
-        else f"not feasible, λ = {run['best_load_factor']:.6g}"
+        else f"not feasible, λ = {load_factor_text(run['best_load_factor'])}"
     )
     title = f"{name}: {outcome}, by {run['variant']} with seed {run['seed']}"
     figure, axes = looks.new_axes(title, float(np.clip(0.6 + 4 * aspect(truss), 1.8, 4.2)))

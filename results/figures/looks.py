@@ -78,7 +78,7 @@ def choose_budget(runs: pd.DataFrame, budget: Budget) -> int | None:
     if budget == "largest" and known:
         return max(known, key=lambda each: each or 0)
     check_choice("runs with the budget", budget, known)
-    return known[known.index(budget)]  # type: ignore[arg-type]
+    return None if budget is None else int(budget)
 
 
 def choose_contest(study: Study, problem: str | None, budget: Budget) -> Contest:

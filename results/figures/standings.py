@@ -1,5 +1,7 @@
 """Where the variants end up, a row for each."""
 
+from math import ceil
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -88,8 +90,9 @@ def plot_critical_difference(study: Study, *, budget: Budget = "largest") -> Fig
     looks.label_rows(axes, names)
     axes.set_xlabel("mean rank (1 is best)")
     last = max(len(ranks), 2)
+    step = ceil(last / 8)
     axes.set_xlim(1 - 0.05 * last, last * 1.2)
-    axes.set_xticks([1, *range(step := -(-last // 8), last + 1, step)])
+    axes.set_xticks(sorted({1, *range(step, last + 1, step)}))
     axes.grid(axis="x")
     if not tests.empty:
         difference = tests["critical_difference"].iloc[0]

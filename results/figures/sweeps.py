@@ -1,6 +1,7 @@
 """The effect of swept parameters."""
 
 from collections.abc import Sequence
+from math import ceil
 
 import numpy as np
 import pandas as pd
@@ -45,7 +46,7 @@ def plot_sweep(
         return figure
 
     colour = next(look.colour for look in looks.looks(study).values() if look.method == method)
-    rows = -(-len(names) // 2)
+    rows = ceil(len(names) / 2)
     figure.set_figheight(max(2.8, 0.3 + 1.7 * rows))
     axes.remove()
     panels = figure.subplots(rows, min(2, len(names)), sharey=True, squeeze=False)
@@ -80,7 +81,7 @@ def _draw_heat_map(figure: Figure, axes: Axes, medians: pd.DataFrame, quantity: 
     for x, y, median in zip(medians[across], medians[up], medians["median"], strict=True):
         grid[rows.index(y), columns.index(x)] = median
     places = np.arange(len(columns)), np.arange(len(rows))
-    mesh = axes.pcolormesh(*places, np.ma.masked_invalid(grid), cmap="cividis", edgecolor="white")
+    mesh = axes.pcolormesh(*places, np.ma.masked_invalid(grid), cmap="viridis", edgecolor="white")
     if np.isfinite(grid).any():
         figure.colorbar(mesh, label=quantity, aspect=30)
     if np.all(np.less_equal(grid.shape, MOST_ANNOTATED)):
@@ -99,5 +100,5 @@ def _ordered(values: "pd.Series[float]") -> list[float | str]:
 
 
 def _ticks(values: list[float | str]) -> tuple[range, list[str]]:
-    places = range(0, len(values), -(-len(values) // MOST_TICKS))
+    places = range(0, len(values), ceil(len(values) / MOST_TICKS))
     return places, [looks.label(str(values[place]).removesuffix(".0"), 12) for place in places]

@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 from stored_studies import NONE, store
 
+import angeltruss as at
 from angeltruss.results.comparison import compare_pairs
 
 LIGHT, MIDDLE, HEAVY = (list(level + np.arange(10.0)) for level in (100, 102.5, 200))
@@ -29,7 +30,7 @@ def test_a_variant_that_rarely_finds_a_feasible_design_loses_however_light_it_is
     assert "nothing feasible rank last: lucky 9 of 10" in study.verdict()
 
 
-def test_one_distribution_differs_from_itself_no_more_often_than_the_level_allows():
+def test_holm_keeps_the_level_over_a_whole_family_of_equal_variants():
     trials, variants, seeds = 300, 4, 15
     rng = np.random.default_rng(0)
     index = pd.MultiIndex.from_product(
@@ -40,6 +41,20 @@ def test_one_distribution_differs_from_itself_no_more_often_than_the_level_allow
     pairs = compare_pairs(index.to_frame(index=False).assign(best_weight=weights))
     assert pairs.groupby("problem")["significant"].any().mean() <= 0.05
     assert (pairs["p_value"] <= 0.05).groupby(pairs["problem"]).any().mean() > 0.1  # without Holm
+
+
+def test_a_method_differs_from_itself_no_more_often_than_the_level_allows():
+    problem, trials, seeds = at.load_problem("classic-10"), 60, 8
+    index = pd.MultiIndex.from_product(
+        [range(trials), [40], "ab", range(seeds)], names=["problem", "budget", "variant", "run"]
+    )
+    bests = [
+        at.optimize(problem, "random", seed=seed, budget=40).best for seed in range(len(index))
+    ]
+    weights = [best.weight if best.feasible else np.nan for best in bests]
+    pairs = compare_pairs(index.to_frame(index=False).assign(best_weight=weights))
+    assert pairs["significant"].sum() <= stats.binom.ppf(0.99, trials, 0.05)
+    assert pairs["a12"].mean() == pytest.approx(0.5, abs=0.06)
 
 
 def test_the_verdict_says_who_wins_by_how_much_and_where_it_cannot_tell(tmp_path):

@@ -1,3 +1,5 @@
+import base64
+import re
 import shutil
 
 import pytest
@@ -68,6 +70,14 @@ def test_an_unfinished_study_is_reported_on_with_its_figures_as_files(tmp_path, 
     saved = list((tmp_path / "figures").iterdir())
     assert len(saved) == page.count("<img") == 6
     assert all(figure.read_bytes().startswith(b"%PDF") for figure in saved)
+
+
+@pytest.mark.filterwarnings("error")
+def test_letters_that_the_font_lacks_reach_the_browser(tmp_path):
+    page = store(tmp_path, {"屋根": {"ga": [NONE]}}).write_report().read_text(encoding="utf-8")
+    pictures = re.findall(r'base64,([^"]+)', page)
+    assert pictures
+    assert all("屋根" in base64.b64decode(picture).decode() for picture in pictures)
 
 
 def test_a_study_with_no_finished_run_is_reported_on(tmp_path):

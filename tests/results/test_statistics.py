@@ -71,6 +71,15 @@ def test_the_bootstrap_interval_is_the_one_that_the_binomial_law_gives():
     assert statistics.median_interval(np.arange(1.0, 12)) == expected == (3, 9)
 
 
+@pytest.mark.parametrize("runs", [2, 6, 30, 101])
+def test_the_bootstrap_interval_agrees_with_scipys_resampling(runs):
+    weights = np.random.default_rng(runs).permutation(runs) + 100.0
+    expected = stats.bootstrap((weights,), np.median, method="percentile", rng=1)
+    assert statistics.median_interval(weights) == pytest.approx(
+        expected.confidence_interval, abs=0.5
+    )
+
+
 @pytest.mark.filterwarnings("error")
 def test_the_bootstrap_interval_keeps_infeasible_runs():
     assert statistics.median_interval(np.array([1, 1, 1, INF, INF])) == (1, INF)
