@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
+from unicodedata import normalize
 
 import numpy as np
 
@@ -231,5 +232,5 @@ class Builder:
 
 def _plain(name: str) -> str:
     """What `Apex` and `apex`, or `07` and `7`, have in common."""
-    name = name.strip().casefold()
+    name = normalize("NFC", name).strip().casefold()
     return name.lstrip("0") or "0" if name.isdigit() else name

@@ -1,6 +1,7 @@
 """Catalogs: putting sections in order, and finding them by area or name."""
 
 from collections.abc import Sequence
+from unicodedata import normalize
 
 import numpy as np
 
@@ -89,7 +90,7 @@ def _with_name(catalog: Catalog, name: str) -> list[int]:
 
 
 def _plain(name: str) -> str:
-    return "".join(name.casefold().split())
+    return "".join(normalize("NFKC", name).casefold().split())
 
 
 def _not_found(catalog: Catalog, section: float | str, area: float | None) -> str:

@@ -157,8 +157,6 @@ def _show_path(axes: Axes, deflections: Floats, path: LoadPath) -> None:
         label = f"{_words(kind)}{first} at λ = {_brief(points[0].load_factor)}"
         _mark(axes, corners[[point.index for point in points]], kind, label)
     axes.grid(visible=True)
-    if deflections.min() >= 0:
-        axes.set_xlim(left=0)
 
 
 def _joined(segments: Floats, chosen: Flags) -> Floats:

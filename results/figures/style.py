@@ -92,7 +92,7 @@ def figure_format(path: str | PathLike[str]) -> str:
     """The format to save at `path` in. Call it first, to refuse a bad path before any work."""
     file = Path(path)
     suffix = file.suffix.removeprefix(".").lower()
-    with _writing(file):
+    with writing(file):
         if suffix not in FORMATS:
             endings = listing((f".{known}" for known in FORMATS), "or")
             raise ProblemError(f"a figure's name must end in {endings}")
@@ -113,12 +113,13 @@ def render(figure: Figure, file_format: str) -> bytes:
 def save_figure(figure: Figure, path: str | PathLike[str]) -> None:
     """Save as PDF, SVG or PNG, by the ending of `path`."""
     content = render(figure, figure_format(path))
-    with _writing(Path(path)):
+    with writing(Path(path)):
         Path(path).write_bytes(content)
 
 
 @contextmanager
-def _writing(file: Path) -> Iterator[None]:
+def writing(file: Path) -> Iterator[None]:
+    """Report a failure to write `file` as a `ProblemError`."""
     with located(str(file)):
         try:
             yield

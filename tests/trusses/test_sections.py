@@ -16,6 +16,10 @@ def test_a_section_is_found_by_area_or_name(section, index):
     assert find_section(roof().catalog, section) == index
 
 
+def test_an_accent_matches_however_it_is_encoded():
+    assert find_section(Catalog([1, 2], names=("a", "Tra\u0308ger")), "Träger") == 1
+
+
 def test_equal_sections_are_not_ambiguous():
     assert find_section(Catalog([1, 2, 2]), 2) == 1
 
