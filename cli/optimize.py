@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..trusses.errors import ProblemError
 from .run import INCOMPLETE, jobs
+from .stopping import stopping_promptly
 
 if TYPE_CHECKING:
     from ..search.run import Run
@@ -55,6 +56,11 @@ def whole_number(text: str) -> int:
 
 
 def execute(arguments: argparse.Namespace) -> int:
+    with stopping_promptly("interrupted"):
+        return _optimize(arguments)
+
+
+def _optimize(arguments: argparse.Namespace) -> int:
     from ..trusses.reader import load_problem
 
     settings = _settings(arguments.set)

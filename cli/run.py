@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import argparse
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING
 
 from ..trusses.errors import ProblemError
+from .stopping import stopping_promptly
 
 if TYPE_CHECKING:
     from ..experiments.study_file import StudyDefinition
@@ -49,7 +46,11 @@ def jobs(text: str) -> int:
 def execute(arguments: argparse.Namespace) -> int:
     if arguments.scheduler is not None and arguments.backend != "dask":
         raise ProblemError("--scheduler needs --backend dask")
+    with stopping_promptly("interrupted; finished runs are kept, so run again to resume"):
+        return _run(arguments)
 
+
+def _run(arguments: argparse.Namespace) -> int:
     from ..experiments.errors import StudyError
     from ..experiments.runner import complete_study, output_folder
     from ..experiments.study_file import read_study_file
@@ -62,10 +63,9 @@ def execute(arguments: argparse.Namespace) -> int:
         return 0
 
     try:
-        with _stopping_in_order(folder):
-            complete_study(
-                study, folder, arguments.jobs, arguments.backend, arguments.scheduler, progress=True
-            )
+        complete_study(
+            study, folder, arguments.jobs, arguments.backend, arguments.scheduler, progress=True
+        )
     except StudyError as error:
         if error.failures:
             _print_summary(folder)
@@ -73,32 +73,6 @@ def execute(arguments: argparse.Namespace) -> int:
         return INCOMPLETE
     _print_summary(folder)
     return 0
-
-
-@contextmanager
-def _stopping_in_order(folder: StudyFolder) -> Iterator[None]:
-    """Have SIGTERM unwind as Ctrl-C does, so that workers are stopped and scratch files removed."""
-    from .printing import say
-
-    def terminate(number: int, _: object) -> NoReturn:
-        raise _Terminated
-
-    is_main = threading.current_thread() is threading.main_thread()
-    before = signal.signal(signal.SIGTERM, terminate) if is_main else None
-    try:
-        yield
-    except KeyboardInterrupt as stop:
-        say(f"finished runs are kept in {folder.path}; run again to resume", stderr=True)
-        if isinstance(stop, _Terminated):
-            raise SystemExit(128 + signal.SIGTERM) from None
-        raise
-    finally:
-        if before is not None:
-            signal.signal(signal.SIGTERM, before)
-
-
-class _Terminated(KeyboardInterrupt):
-    pass
 
 
 def _print_summary(folder: StudyFolder) -> None:

@@ -5,10 +5,12 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 
 from ..trusses.model import Integers
-from .batch import LONGEST_BATCH, Batch, Outcome
+from .batch import Batch, Outcome
 
-BATCH_SECONDS = 0.75 * LONGEST_BATCH
+BATCH_SECONDS = 1.5  # the finished work that a kill can cost each worker
+OVERTIME = 1.5  # a batch of runs that prove slower than expected may take so many times as long
 MOST_RUNS = 1_000  # in a batch
+BATCHES_PER_SECOND = 20  # that one writer can store; batches grow for more workers than that allows
 
 # When a worker dies, nobody knows which run was at fault, if any. A run that was out twice
 # when that happened is tried alone, and one that dies twice more has failed.
@@ -42,12 +44,14 @@ class Backlog:
         if self._suspects:
             yield self._hand_out(self._suspects, 1)
             return
-        while self._waiting:
-            seconds = BATCH_SECONDS
+        longest = max(BATCH_SECONDS, workers / BATCHES_PER_SECOND)
+        # If outcomes come faster than they are stored, the round ends before they fill the memory.
+        while self._waiting and len(self._out) < 4 * workers + 8:
+            seconds = longest
             if workers > 1:  # batches shrink towards the end, so that all workers end together
                 seconds = min(seconds, self.seconds_left() / (3 * workers))
             size = min(int(seconds / self._run_seconds), MOST_RUNS)
-            yield self._hand_out(self._waiting, max(size, 1))
+            yield self._hand_out(self._waiting, max(size, 1))._replace(seconds=OVERTIME * longest)
 
     def seconds_left(self) -> float:
         """For one worker, if the runs that wait take as long as the last ones did."""

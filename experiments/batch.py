@@ -4,6 +4,7 @@ Every worker imports this module, so it keeps clear of pandas and pydantic.
 """
 
 import json
+import math
 import traceback
 from collections.abc import Callable, Sequence
 from time import perf_counter
@@ -23,9 +24,7 @@ from ..trusses.model import Problem
 from .environment import REVISION, describe_environment
 from .errors import Failure, StudyError
 
-# A batch ends early at either limit. The first bounds what a kill can lose, the second memory.
-LONGEST_BATCH = 2.0  # seconds
-LARGEST_BATCH = 2**25  # bytes of log
+LARGEST_BATCH = 2**25  # bytes of log; a batch ends early when it holds more
 
 
 class Task(NamedTuple):
@@ -44,6 +43,7 @@ class Batch(NamedTuple):
     tasks: Sequence[Task]
     log: Literal["all", "improvements"]
     threads: int = 1
+    seconds: float = math.inf  # no further run starts after this time
     revision: int = REVISION
 
 
@@ -88,7 +88,7 @@ def run_batch(batch: Batch, progress: Callable[[Progress], None] | None = None) 
             rows.append(run_row(problem, task, run))
             logs.append(log_table(problem, task, run))
             size += logs[-1].nbytes
-        if perf_counter() - start > LONGEST_BATCH or size > LARGEST_BATCH:
+        if perf_counter() - start > batch.seconds or size > LARGEST_BATCH:
             break
     evaluations = encode(pa.concat_tables(logs)) if logs else b""
     seconds, environment = perf_counter() - start, describe_environment()

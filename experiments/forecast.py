@@ -13,12 +13,12 @@ from ..trusses.model import Problem
 from .planning import plan_study, planned_ids
 from .study_file import StudyDefinition
 
-# Fitted to the bundled studies.
+# Typical of the built-in methods on the bundled problems.
 RUN_BYTES = 40
-DESIGN_BYTES = 10  # without its sections
-SECTION_COMPRESSION = 0.7
-IMPROVEMENTS_PER_E_FOLD = 3  # of the number of analyses
-LOCAL_SEARCH_SHARE = 0.5  # of its iterations that a local search uses
+DESIGN_BYTES = 4  # and more as there are more designs to tell apart
+BYTES_PER_BIT = 0.15
+IMPROVEMENTS_PER_E_FOLD = 5  # of the number of analyses
+LOCAL_SEARCH_SHARE = 0.7  # of its iterations that a local search uses
 
 
 class Forecast(NamedTuple):
@@ -75,4 +75,4 @@ def _analyses_in_generations(method: MethodSpec) -> int:
 
 def _design_bytes(problem: Problem) -> float:
     bits = problem.group_count * log2(len(problem.catalog.areas))
-    return DESIGN_BYTES + SECTION_COMPRESSION * bits / 8
+    return DESIGN_BYTES + BYTES_PER_BIT * bits

@@ -45,3 +45,7 @@ def test_only_the_run_that_kills_its_worker_is_given_up():
             backlog.settle(outcome(batch, len(batch.tasks), 0.01))
     assert (hopeless, deaths) == ([17], DEATHS_UNTIL_FAILED)
     assert sorted(done) == [run for run in range(50) if run != 17]
+
+
+def test_work_stops_going_out_while_outcomes_are_not_taken_in():
+    assert len(list(backlog_of(range(1000)).batches(2))) < 20
