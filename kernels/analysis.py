@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..trusses.model import AXES, Floats, Problem
+from ..trusses.reader import load_problem
 from .capacities import compression_capacity
 from .designs import check_design
 from .engine import engine_for
@@ -35,6 +36,7 @@ class DesignAnalysis:
 
 def analyze(problem: Problem, design: ArrayLike) -> DesignAnalysis:
     """Analyse one design, given as one index into the catalog per group."""
+    problem = load_problem(problem)
     designs, engine = check_design(problem, design), engine_for(problem)
     found = engine.analyse(designs, states=True)
     load_factor, governing = float(found.load_factor[0]), GOVERNING_NAMES[found.governing[0]]

@@ -1,7 +1,7 @@
 """Strains, internal forces and the Hessian at a displaced state (eq. 1 to 3)."""
 
 from .jit import inlined, routine
-from .lanes import Lanes, Mask, Table, components, dot, fma, spread, sqrt
+from .lanes import Lanes, Mask, Table, components, dot, fma, spread, sqrt, where
 from .nodal import pull, relative, rest_span
 from .skyline import clear, factorise
 from .structure import ENGINEERING, RIGID, Structure
@@ -15,14 +15,14 @@ def stress_of(work: Workspace, member: int) -> Lanes:
 
 
 @routine
-def unload(structure: Structure, work: Workspace) -> None:
-    work.state.load_factor[0] = 0.0
+def unload(structure: Structure, work: Workspace, at: Mask) -> None:
+    state, (modulus, offset, flow) = work.state, work.branches
+    state.load_factor[0] = where(at, 0.0, state.load_factor[0])
     for i in range(structure.skyline.size):
-        work.state.displacement[i] = 0.0
+        state.displacement[i] = where(at, 0.0, state.displacement[i])
     for member in range(structure.members.count):
-        work.branches.modulus[member] = structure.law.modulus
-        work.branches.offset[member] = 0.0
-        work.branches.flow[member] = 0.0
+        modulus[member] = where(at, structure.law.modulus, modulus[member])
+        offset[member], flow[member] = where(at, 0.0, offset[member]), where(at, 0.0, flow[member])
 
 
 @routine
@@ -55,11 +55,11 @@ def deform(structure: Structure, work: Workspace) -> None:
 
 
 @routine
-def out_of_balance(structure: Structure, work: Workspace, load: Table) -> None:
+def out_of_balance(structure: Structure, work: Workspace) -> None:
     """Set the residual to λ p less the internal force (eq. 2)."""
     members, state = structure.members, work.state
     for i in range(structure.skyline.size + 1):
-        work.residual[i] = state.load_factor[0] * load[i]
+        work.residual[i] = state.load_factor[0] * work.load[i]
     for member in range(members.count):
         force = state.force_density[member] * state.span[member]
         pull(work.residual, members.equations[member], force)

@@ -1,4 +1,4 @@
-"""Move a block of designs into the lanes, and what was found about them out again."""
+"""Move designs into the lanes, and what was found about them out again."""
 
 from typing import Any, NamedTuple
 
@@ -8,9 +8,11 @@ from numpy.typing import NDArray
 from ..trusses.model import Floats, Integers
 from .evaluation import TOLERANCE, Designs
 from .jit import inlined, routine
-from .lanes import WIDTH, Lanes, Table, cells, larger, magnitude, smaller, spread, where
+from .lanes import WIDTH, Lanes, Mask, cells, larger, magnitude, smaller, spread, where
 from .structure import Structure
-from .workspace import Block
+from .workspace import Block, Workspace
+
+NO_ROW = -1
 
 
 class Findings(NamedTuple):
@@ -27,55 +29,81 @@ class Findings(NamedTuple):
 
 
 @routine
-def load_block(structure: Structure, block: Block, designs: Designs, start: int) -> Lanes:
-    """Give each lane a design, repeating the last one if they run out; return the weights."""
+def take_designs(
+    structure: Structure, block: Block, designs: Designs, row: int, vacant: Mask
+) -> int:
+    """Fill the vacant lanes with the designs from `row` on, and return the next row."""
     sections, bounds = structure.sections, structure.bounds
-    area, buckling = cells(block.area), cells(block.buckling)
+    rows, area, buckling = cells(block.row)[0], cells(block.area), cells(block.buckling)
+    block.row[0] = where(vacant, NO_ROW, block.row[0])
     for lane in range(WIDTH):
-        row = np.uint64(min(start + lane, len(designs) - 1))  # unsigned: no wrap-around check
+        if rows[lane] >= 0:
+            continue
+        # A spare lane repeats the last design, so that its arithmetic stays finite.
+        at = np.uint64(min(row, len(designs) - 1))  # unsigned: no wrap-around check
         for group in range(sections.groups):
-            area[group][lane] = sections.area[designs[row, group]]
+            area[group][lane] = sections.area[designs[at, group]]
         for strut in range(bounds.struts):
-            buckling[strut][lane] = bounds.buckling[strut][designs[row, bounds.strut_group[strut]]]
-    weight = spread(0.0)
-    for group in range(sections.groups):
-        weight += block.area[group] * sections.unit_weight[group]
-    return weight
+            buckling[strut][lane] = bounds.buckling[strut][designs[at, bounds.strut_group[strut]]]
+        if row < len(designs):
+            rows[lane] = row
+            row += 1
+    return row
 
 
 @inlined
+def _send(block: Block, at: Mask, first: Lanes, second: Lanes, third: Lanes) -> Any:
+    """The rows of the lanes `at`, and three values, as plain numbers `[0 to 3][lane]`."""
+    block.outgoing[0] = where(at, block.row[0], NO_ROW)
+    block.outgoing[1], block.outgoing[2], block.outgoing[3] = first, second, third
+    return cells(block.outgoing)
+
+
+@routine
 def store_verdict(
-    block: Block, findings: Findings, start: int, weight: Lanes, load_factor: Lanes, cause: Lanes
+    structure: Structure,
+    block: Block,
+    findings: Findings,
+    load_factor: Lanes,
+    cause: Lanes,
+    at: Mask,
 ) -> None:
-    block.outgoing[0], block.outgoing[1], block.outgoing[2] = weight, load_factor, cause
-    outgoing = cells(block.outgoing)
-    for lane in range(min(WIDTH, len(findings.weight) - start)):
-        row = np.uint64(start + lane)
-        findings.weight[row] = outgoing[0][lane]
-        findings.load_factor[row] = outgoing[1][lane]
-        findings.governing[row] = outgoing[2][lane]
+    weight = spread(0.0)
+    for group in range(structure.sections.groups):
+        weight += block.area[group] * structure.sections.unit_weight[group]
+    sent = _send(block, at, weight, load_factor, cause)
+    for lane in range(WIDTH):
+        row = int(sent[0][lane])
+        if row >= 0:
+            findings.weight[row] = sent[1][lane]
+            findings.load_factor[row] = sent[2][lane]
+            findings.governing[row] = sent[3][lane]
+    if len(findings.most_used):
+        least_used, most_used = find_extreme_groups(structure, block)
+        sent = _send(block, at, least_used, most_used, most_used)
+        for lane in range(WIDTH):
+            row = int(sent[0][lane])
+            if row >= 0:
+                findings.least_used[row], findings.most_used[row] = sent[1][lane], sent[2][lane]
 
 
 @routine
-def store_columns(values: Table, array: NDArray[Any], start: int, case: int) -> None:
-    for lane in range(min(WIDTH, len(array) - start)):
-        for column in range(array.shape[2]):
-            array[start + lane, case, column] = cells(values)[column][lane]
+def store_state(work: Workspace, findings: Findings, case: Lanes, end: Lanes, at: Mask) -> None:
+    sent = _send(work.block, at, case, end, end)
+    stress, displacement = cells(work.block.stress), cells(work.state.displacement)
+    for lane in range(WIDTH):
+        row = int(sent[0][lane])
+        if row >= 0:
+            column = int(sent[1][lane])
+            findings.ends[row, column] = sent[2][lane]
+            for member in range(findings.stresses.shape[2]):
+                findings.stresses[row, column, member] = stress[member][lane]
+            for i in range(findings.displacements.shape[2]):
+                findings.displacements[row, column, i] = displacement[i][lane]
 
 
 @routine
-def store_case(
-    block: Block, findings: Findings, start: int, case: int, end: Lanes, displacement: Table
-) -> None:
-    block.outgoing[0] = end
-    for lane in range(min(WIDTH, len(findings.ends) - start)):
-        findings.ends[start + lane, case] = cells(block.outgoing)[0][lane]
-    store_columns(block.stress, findings.stresses, start, case)
-    store_columns(displacement, findings.displacements, start, case)
-
-
-@routine
-def note_usage(structure: Structure, block: Block, first_case: bool) -> None:
+def note_usage(structure: Structure, block: Block, afresh: Mask, at: Mask) -> None:
     """Keep each member's worst stress over its limit, or its largest where there are no limits."""
     bounds = structure.bounds
     for member in range(structure.members.count):
@@ -84,11 +112,13 @@ def note_usage(structure: Structure, block: Block, first_case: bool) -> None:
         if bounds.on_stress:
             compression = larger(bounds.compression[member], block.buckling[bounds.strut[member]])
             usage *= where(stress > 0.0, bounds.tension[member], compression)
-        block.usage[member] = usage if first_case else larger(usage, block.usage[member])
+        usage = where(afresh, usage, larger(usage, block.usage[member]))
+        block.usage[member] = where(at, usage, block.usage[member])
 
 
 @routine
-def store_usage(structure: Structure, block: Block, findings: Findings, start: int) -> None:
+def find_extreme_groups(structure: Structure, block: Block) -> tuple[Lanes, Lanes]:
+    """The groups of the least and of the most used member."""
     members = structure.members
     least, most = block.usage[0], block.usage[0]
     for member in range(members.count):
@@ -99,7 +129,4 @@ def store_usage(structure: Structure, block: Block, findings: Findings, start: i
     for member in range(members.count - 1, -1, -1):
         least_used = where(block.usage[member] <= least, members.group[member], least_used)
         most_used = where(block.usage[member] >= most, members.group[member], most_used)
-    block.outgoing[0], block.outgoing[1] = least_used, most_used
-    for lane in range(min(WIDTH, len(findings.weight) - start)):
-        findings.least_used[start + lane] = cells(block.outgoing)[0][lane]
-        findings.most_used[start + lane] = cells(block.outgoing)[1][lane]
+    return least_used, most_used

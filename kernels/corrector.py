@@ -8,23 +8,22 @@ from .structure import Structure
 from .workspace import Workspace
 
 BALANCE_TOLERANCE = 1e-9  # of the residual to the load, or of a correction to the state
-MAX_CORRECTION = 1e-3  # a larger one could land on another branch
-MAX_ITERATIONS = 8
+MAX_CORRECTION = 0.02  # a larger one could land on another branch
+MAX_ITERATIONS = 12
 
 
 @routine
-def correct(
-    structure: Structure, work: Workspace, load: Table, s: Lanes, pending: Mask
-) -> tuple[Mask, Mask]:
+def correct(structure: Structure, work: Workspace, s: Lanes, pending: Mask) -> tuple[Mask, Mask]:
     """Balance the linearised state at `s`; tell where that failed, and where it had to move."""
     skyline, state, series = structure.skyline, work.state, work.segment.load_factor
-    change, tangent, normal = work.residual, work.tangent, work.segment.displacement[1]
+    load, change, tangent = work.load, work.residual, work.tangent
+    normal = work.segment.displacement[1]
     load_scale = fma(magnitude(series[1]), s, magnitude(series[0]))
     allowed = BALANCE_TOLERANCE * load_scale
     allowed *= allowed * inner_product(skyline, load, load)
     failed, moved = everywhere(False), everywhere(False)
     for _ in range(MAX_ITERATIONS):
-        out_of_balance(structure, work, load)
+        out_of_balance(structure, work)
         pending &= ~(inner_product(skyline, change, change) <= allowed)
         if not any_of(pending):
             break

@@ -72,7 +72,7 @@ class Engine:
 
             solve = specialise(solve_designs, *samples)
             return lambda work, designs, findings, _: solve(structure, work, designs, findings)
-        from .path import follow_designs
+        from .nonlinear import follow_designs
 
         follow = specialise(follow_designs, *samples, 0.0)
         return lambda *arguments: follow(structure, *arguments)

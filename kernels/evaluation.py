@@ -50,6 +50,7 @@ class Constraints(NamedTuple):
 
     group: Integers  # (constraints,)
     capacity: Floats  # (constraints, sections)
+    kinked: Flags  # (constraints,): the demand is the worst of several modes, so not smooth
 
 
 @dataclass(frozen=True, eq=False)

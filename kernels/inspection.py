@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from ..trusses.errors import ProblemError
 from ..trusses.model import Floats, Problem
+from ..trusses.reader import load_problem
 from .specimen import Specimen
 
 
@@ -14,6 +15,7 @@ def hessian(problem: Problem, design: ArrayLike, displacements: ArrayLike | None
     Rows and columns are the free directions, node by node: `~problem.fixed`, flattened.
     A plastic bar counts as strained there directly, without ever unloading.
     """
+    problem = load_problem(problem)
     specimen = Specimen(problem, design)
     if displacements is not None:
         specimen.displace(_check_displacements(problem, displacements))

@@ -1,9 +1,21 @@
 """Linear elastic analysis: one factorisation, and one solution per load case."""
 
-from .block import Findings, load_block, note_usage, store_case, store_usage, store_verdict
+from .block import Findings, note_usage, store_state, store_verdict, take_designs
 from .evaluation import TOLERANCE, Designs, Governing
 from .jit import inlined, lane_kernel, routine
-from .lanes import WIDTH, Lanes, Mask, Table, any_of, fma, larger, magnitude, spread, where
+from .lanes import (
+    WIDTH,
+    Lanes,
+    Mask,
+    Table,
+    any_of,
+    everywhere,
+    fma,
+    larger,
+    magnitude,
+    spread,
+    where,
+)
 from .nodal import pull, rest_span
 from .skyline import clear, factorise, inner_product, solve, solve_load
 from .structure import Structure
@@ -19,8 +31,9 @@ def solve_designs(
 ) -> None:
     """Analyse each design. Stresses and displacements are recorded at the full load."""
     bounds, block, displacement = structure.bounds, work.block, work.state.displacement
+    every = everywhere(True)
     for start in range(0, len(designs), WIDTH):
-        weight = load_block(structure, block, designs, start)
+        take_designs(structure, block, designs, start, every)
         assemble_stiffness(structure, work)
         solved = factorise(structure.skyline, work.hessian)
         tension = compression = buckling = deflection = spread(0.0)
@@ -36,9 +49,9 @@ def solve_designs(
                 ratio = magnitude(displacement[bounds.equation[k]]) * bounds.displacement[k]
                 deflection = larger(ratio, deflection)
             if len(findings.most_used):
-                note_usage(structure, block, case == 0)
+                note_usage(structure, block, everywhere(case == 0), every)
             if len(findings.ends):
-                store_case(block, findings, start, case, where(solved, 1.0, 0.0), displacement)
+                store_state(work, findings, spread(case), where(solved, 1.0, 0.0), every)
 
         worst = larger(larger(tension, compression), larger(buckling, deflection))
         tie = worst * (1.0 - TOLERANCE)
@@ -48,9 +61,7 @@ def solve_designs(
         kept = worst <= 1.0 + TOLERANCE
         load_factor = where(solved, where(kept, 1.0, 1.0 / worst), 0.0)
         cause = where(solved, where(kept, Governing.NONE, cause), Governing.NOT_CONVERGED)
-        store_verdict(block, findings, start, weight, load_factor, cause)
-        if len(findings.most_used):
-            store_usage(structure, block, findings, start)
+        store_verdict(structure, block, findings, load_factor, cause, every)
 
 
 @inlined

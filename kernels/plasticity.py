@@ -22,12 +22,13 @@ from .limits import BRANCH_CHANGE, GOES_ON, Stop, earlier
 from .nodal import pull, relative
 from .polynomials import differentiate, enclose
 from .skyline import solve, solve_load
+from .stability import modal_stiffness
 from .structure import Structure
 from .workspace import Workspace
 
 YIELD_TOLERANCE = 2e-10  # a bar this close to its yield stress is at it
 RATE_TOLERANCE = 1e-8  # a strain rate below this share of the largest is none
-MECHANISM_TOLERANCE = 1e-9  # the share of a bar's stiffness below which the rest offers none
+MECHANISM_TOLERANCE = 1e-12  # a motion that keeps less of its elastic stiffness is a mechanism
 NO_BAR = -1
 
 
@@ -54,11 +55,11 @@ def largest_rate(structure: Structure, work: Workspace, motion: Table) -> Lanes:
 
 
 @routine
-def any_flow(structure: Structure, work: Workspace) -> Mask:
-    flowing = everywhere(False)
+def any_nonzero(structure: Structure, by_member: Table) -> Mask:
+    found = everywhere(False)
     for member in range(structure.members.count):
-        flowing |= magnitude(work.branches.flow[member]) > 0.0
-    return flowing
+        found |= magnitude(by_member[member]) > 0.0
+    return found
 
 
 @routine
@@ -131,7 +132,7 @@ def worst_branch(structure: Structure, work: Workspace, motion: Table) -> tuple[
 
 
 @routine
-def settle_flow(structure: Structure, work: Workspace, load: Table, pending: Mask) -> Lanes:
+def settle_flow(structure: Structure, work: Workspace, pending: Mask) -> Lanes:
     """Choose the flowing bars so that the load can rise; return `GOES_ON` or why it cannot.
 
     This is an active-set method on the rates. Bars enter one at a time, and only while the
@@ -140,7 +141,7 @@ def settle_flow(structure: Structure, work: Workspace, load: Table, pending: Mas
     """
     outcome, entering, side = spread(GOES_ON), spread(NO_BAR), spread(0.0)
     for _ in range(10 * structure.members.count + 20):
-        solve_load(structure.skyline, work.hessian, load, work.tangent)
+        solve_load(structure.skyline, work.hessian, work.load, work.tangent)
         bar, wanted = worst_branch(structure, work, work.tangent)
         fresh = entering == NO_BAR
         entering, side = where(fresh, bar, entering), where(fresh, wanted, side)
@@ -174,16 +175,21 @@ def admit(structure: Structure, work: Workspace, bar: Lanes, side: Lanes) -> tup
         pull(mode, members.equations[member], release * state.span[member])
     solve(structure.skyline, work.hessian, mode)
     # With a plastic strain rate t in the bar, the truss moves by tangent + t × mode.
-    noise = RATE_TOLERANCE * largest_rate(structure, work, mode)
+    largest = largest_rate(structure, work, mode)
+    noise = RATE_TOLERANCE * largest
     first, blocker = spread(np.inf), spread(NO_BAR)
-    drive, resistance = spread(0.0), spread(0.0)
+    drive, released, own = spread(0.0), spread(0.0), spread(0.0)
     for member in range(members.count):
         rate = strain_rate(structure, work, member, work.tangent)
         response = strain_rate(structure, work, member, mode)
         drive = where(bar == member, side * rate, drive)
-        resistance = where(bar == member, 1.0 - side * response, resistance)
+        own = where(bar == member, side * response, own)
+        volume = work.block.area[members.group[member]] * members.length[member]
+        released = where(bar == member, softening * volume * side * response, released)
         stops_at = -rate / response
         sooner = (work.branches.flow[member] * response < -noise) & (stops_at < first)
         first, blocker = where(sooner, stops_at, first), where(sooner, member, blocker)
-    bounded = resistance > MECHANISM_TOLERANCE
+    # This is 1 − own, from energies: round-off in the mode then counts only squared.
+    resistance = modal_stiffness(structure, work) / released - own
+    bounded = resistance > MECHANISM_TOLERANCE * largest * largest
     return where(bounded & (drive <= first * resistance), NO_BAR, blocker), bounded

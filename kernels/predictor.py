@@ -37,7 +37,7 @@ MAX_CURVE = 0.1  # the strains' second-order term, relative to the strains
 
 @routine
 def predict_segment(
-    structure: Structure, work: Workspace, load: Table, heading: Lanes, target: Lanes
+    structure: Structure, work: Workspace, heading: Lanes, target: Lanes
 ) -> tuple[int, Lanes]:
     """Expand the path from the current state; return the order, and the s up to which it holds.
 
@@ -46,7 +46,7 @@ def predict_segment(
     """
     skyline, segment, tangent = structure.skyline, work.segment, work.tangent
     growing = magnitude(heading) > 0.0
-    solve_load(skyline, work.hessian, load, tangent)
+    solve_load(skyline, work.hessian, work.load, tangent)
     per_norm = 1.0 / inner_product(skyline, tangent, tangent)
     unit = structure.members.mean_length
     rate = where(growing, heading * unit * sqrt(per_norm), 0.0)
@@ -169,14 +169,13 @@ def complete_strains(structure: Structure, work: Workspace, order: int, growing:
 @routine
 def move(structure: Structure, work: Workspace, order: int, s: Lanes, moving: Mask) -> None:
     """Put the load factor and the displacements at `s` on the segment."""
-    state, series = work.state, work.segment.displacement
-    load_factor = value_at(work.segment.load_factor, order, s)[0]
-    state.load_factor[0] = where(moving, load_factor, state.load_factor[0])
+    state, series, ahead = work.state, work.segment, s > 0.0
+    # At the start, ignore the higher terms: after a failure they may be NaN.
+    value = where(ahead, value_at(series.load_factor, order, s)[0], series.load_factor[0])
+    state.load_factor[0] = where(moving, value, state.load_factor[0])
     for i in range(structure.skyline.size):
-        value = series[order][i]
+        value = series.displacement[order][i]
         for k in range(order - 1, -1, -1):
-            value = fma(value, s, series[k][i])
-        # At the start, ignore the higher terms: after a failure they may be NaN.
-        state.displacement[i] = where(
-            moving, where(s > 0.0, value, series[0][i]), state.displacement[i]
-        )
+            value = fma(value, s, series.displacement[k][i])
+        value = where(ahead, value, series.displacement[0][i])
+        state.displacement[i] = where(moving, value, state.displacement[i])

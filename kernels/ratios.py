@@ -35,7 +35,10 @@ class Ratios:
         )
         group[np.ptp(capacity, axis=1) == 0] = -1
         cases = len(problem.load_cases)
-        self.constraints = Constraints(np.tile(group, cases), np.tile(capacity, (cases, 1)))
+        kinked = (np.arange(len(group)) == len(group) - 1) & (not engine.linear)
+        self.constraints = Constraints(
+            np.tile(group, cases), np.tile(capacity, (cases, 1)), np.tile(kinked, cases)
+        )
 
     def __call__(self, designs: Designs, jobs: int) -> Floats:
         engine = self._engine
@@ -45,8 +48,10 @@ class Ratios:
         # A path that ends early is extended in proportion.
         demands = np.concatenate(parts, axis=2) / np.maximum(found.ends, SMALLEST_END)[:, :, None]
         if not engine.linear:
-            ends = engine.analyse(designs, jobs=jobs, states=True, survey=HORIZON).ends
+            ends, standing = found.ends, (found.ends == 1).any(axis=1)
+            beyond = engine.analyse(designs[standing], jobs=jobs, states=True, survey=HORIZON)
+            ends[standing] = beyond.ends
             demands = np.dstack([demands, 1 / np.maximum(ends, SMALLEST_END)])
-        group, capacity = self.constraints
+        group, capacity, _ = self.constraints
         capacities = capacity[np.arange(len(group)), designs[:, group]]
         return np.nan_to_num(demands.reshape(capacities.shape) / capacities, nan=1 / SMALLEST_END)

@@ -8,19 +8,20 @@ from scipy.sparse import coo_array, csc_array
 
 from ..trusses.model import Floats, Problem
 from .assembly import assemble_hessian, deform, unload
-from .block import load_block
+from .block import take_designs
 from .designs import check_design
 from .engine import engine_for
 from .evaluation import Designs
 from .jit import lane_kernel
+from .lanes import everywhere
 from .structure import Structure, build_structure
 from .workspace import Workspace, allocate_workspace
 
 
 @lane_kernel
 def _mount(structure: Structure, work: Workspace, designs: Designs) -> None:
-    load_block(structure, work.block, designs, 0)
-    unload(structure, work)
+    take_designs(structure, work.block, designs, 0, everywhere(True))
+    unload(structure, work, everywhere(True))
     deform(structure, work)
 
 
@@ -65,6 +66,9 @@ class Specimen:
         nodal = np.zeros(self.free.shape)
         nodal[self.free] = vector
         return nodal
+
+    def apply(self, case: int) -> None:
+        self.work.load.array[:] = self.structure.loads[case][:, None]
 
     def displace(self, displacements: Floats) -> None:
         """Move there directly: a bar strained past yield flows, and none has unloaded."""

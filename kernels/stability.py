@@ -21,7 +21,7 @@ from .lanes import (
 from .nodal import relative
 from .predictor import move
 from .skyline import inner_product, pivot, solve
-from .structure import Structure
+from .structure import RIGID, Structure
 from .workspace import Workspace
 
 LIMIT_POINT_COSINE = 1e-3  # between the mode and the load
@@ -95,9 +95,9 @@ def modal_stiffness(structure: Structure, work: Workspace) -> Lanes:
     for member in range(members.count):
         shift = relative(work.mode, members.equations[member])
         along = dot(state.span[member], shift)
-        total += fma(
-            state.axial[member] * along, along, state.force_density[member] * dot(shift, shift)
-        )
+        total = fma(state.axial[member] * along, along, total)
+        if members.kinematics != RIGID:
+            total = fma(state.force_density[member], dot(shift, shift), total)
     return total
 
 
@@ -114,9 +114,9 @@ def take_tangent_as_mode(
 
 
 @routine
-def classify(structure: Structure, work: Workspace, load: Table) -> Lanes:
+def classify(structure: Structure, work: Workspace) -> Lanes:
     """A limit point's mode does work against the load; a bifurcation's does none."""
-    skyline, mode = structure.skyline, work.mode
+    skyline, mode, load = structure.skyline, work.mode, work.load
     norms = sqrt(inner_product(skyline, mode, mode) * inner_product(skyline, load, load))
     works = magnitude(inner_product(skyline, mode, load)) > LIMIT_POINT_COSINE * norms
     return where(works, Governing.LIMIT_POINT, Governing.BIFURCATION)

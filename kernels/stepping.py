@@ -14,12 +14,11 @@ from .workspace import Workspace
 
 @lane_kernel
 def expand(
-    structure: Structure, work: Workspace, case: int, heading: float, target: float
+    structure: Structure, work: Workspace, heading: float, target: float
 ) -> tuple[int, float]:
     """Predict a segment from the current state; return its order and reach."""
     linearise(structure, work)
-    load = structure.loads[case]
-    order, reach = predict_segment(structure, work, load, spread(heading), spread(target))
+    order, reach = predict_segment(structure, work, spread(heading), spread(target))
     return order, first_lane(reach)
 
 
@@ -46,14 +45,12 @@ def find_stop(
 
 
 @lane_kernel
-def visit(
-    structure: Structure, work: Workspace, case: int, order: int, s: float, balance: bool
-) -> int:
+def visit(structure: Structure, work: Workspace, order: int, s: float, balance: bool) -> int:
     """Go to `s` on the segment; count the negative eigenvalues, or give -1 if out of balance."""
     move(structure, work, order, spread(s), everywhere(True))
     linearise(structure, work)
     if balance:
-        failed, _ = correct(structure, work, structure.loads[case], spread(s), everywhere(True))
+        failed, _ = correct(structure, work, spread(s), everywhere(True))
         if any_of(failed):
             return -1
     negative = 0
@@ -63,10 +60,10 @@ def visit(
 
 
 @lane_kernel
-def settle(structure: Structure, work: Workspace, case: int) -> int:
+def settle(structure: Structure, work: Workspace) -> int:
     """Choose the flowing bars of a stable state, as the evaluator does."""
     linearise(structure, work)
-    return int(first_lane(settle_flow(structure, work, structure.loads[case], everywhere(True))))
+    return int(first_lane(settle_flow(structure, work, everywhere(True))))
 
 
 @lane_kernel

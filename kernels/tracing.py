@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from ..trusses.errors import ProblemError
 from ..trusses.model import Floats, Problem
+from ..trusses.reader import load_problem
 from . import stepping
 from .equilibrium_path import CriticalPoint, EquilibriumPath
 from .evaluation import Governing
@@ -45,6 +46,7 @@ def trace(
     It stops when λ first reaches `load_factor`, when any component of any displacement reaches
     `displacement` in size, or after `steps` points. With none of them given, it stops at λ = 1.
     """
+    problem = load_problem(problem)
     _check_stops(load_factor, displacement, steps)
     if load_factor is None and displacement is None and steps is None:
         load_factor = 1.0
@@ -69,7 +71,8 @@ def trace(
 
 class _Tracer:
     def __init__(self, specimen: Specimen, case: int) -> None:
-        self.specimen, self.case = specimen, case
+        self.specimen = specimen
+        specimen.apply(case)
         self.lanes = specimen.structure, specimen.work
         self.load = specimen.structure.loads[case][specimen.equations]
         self.rows: list[tuple[float, Floats, Floats, Floats]] = []
@@ -106,7 +109,7 @@ class _Tracer:
         rigid, here = structure.members.kinematics == RIGID, self.rows[-1][0]
         aim = here + 0.5 if rigid else target if target > here else np.inf
         if structure.law.plastic and self.negative == 0:
-            outcome = stepping.settle(*self.lanes, self.case)
+            outcome = stepping.settle(*self.lanes)
             if outcome == Governing.COLLAPSE:
                 self.mark("collapse", 1, work.mode.array[self.specimen.equations, 0])
                 if rigid:
@@ -115,7 +118,7 @@ class _Tracer:
                 return "not_converged"
         for _ in range(2 * structure.members.count + 1):
             for heading in (1.0, -1.0):
-                self.order, reach = stepping.expand(*self.lanes, self.case, heading, aim)
+                self.order, reach = stepping.expand(*self.lanes, heading, aim)
                 if self.rate(0.0) @ self.direction > 0 or (rigid and heading > 0):
                     break
             if not (structure.law.plastic and stepping.switch_worst_branch(*self.lanes)):
@@ -163,7 +166,7 @@ class _Tracer:
                 yield low, abs(count - before)
 
     def visit(self, s: float, balance: bool = False) -> int:
-        return stepping.visit(*self.lanes, self.case, self.order, s, balance)
+        return stepping.visit(*self.lanes, self.order, s, balance)
 
     def rate(self, s: float) -> Floats:
         series = self.lanes[1].segment.displacement.array[1 : self.order + 1, :, 0]

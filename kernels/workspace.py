@@ -11,6 +11,7 @@ MAX_ORDER = 16  # of the predictor's series
 class Block(NamedTuple):
     """The designs in the lanes, and what is found about them."""
 
+    row: Table  # one entry: the design's row in the batch, or -1 in a spare lane
     area: Table  # [group]
     buckling: Table  # [strut]: the reciprocal of its buckling stress
     stress: Table  # [member]
@@ -62,12 +63,11 @@ class Workspace(NamedTuple):
     state: State
     branches: Branches
     segment: Segment
+    load: Table  # [equation]: p, of the load case that each lane follows
     tangent: Table  # [equation]: K⁻¹ p
     residual: Table  # [equation]
     mode: Table  # [equation]
     polynomial: Table  # [order]
-    case_aims: Table  # [case]: the load factor that its path aimed for
-    case_ends: Table  # [case]: and the one it reached
 
 
 def allocate_workspace(structure: Structure) -> Workspace:
@@ -77,11 +77,12 @@ def allocate_workspace(structure: Structure) -> Workspace:
     terms = MAX_ORDER + 1
     return Workspace(
         block=Block(
+            row=lanes(1),
             area=lanes(structure.sections.groups),
             buckling=lanes(structure.bounds.struts + 1),
             stress=lanes(members),
             usage=lanes(members),
-            outgoing=lanes(3),
+            outgoing=lanes(4),
         ),
         hessian=Hessian(
             lanes(structure.skyline.entries), lanes(equations), lanes(equations), lanes(6)
@@ -99,10 +100,9 @@ def allocate_workspace(structure: Structure) -> Workspace:
         segment=Segment(
             lanes(terms), lanes(terms, equations), lanes(members, terms), lanes(members, terms)
         ),
+        load=lanes(equations),
         tangent=lanes(equations),
         residual=lanes(equations),
         mode=lanes(equations),
         polynomial=lanes(terms),
-        case_aims=lanes(structure.cases),
-        case_ends=lanes(structure.cases),
     )

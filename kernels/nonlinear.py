@@ -1,0 +1,111 @@
+"""Nonlinear analysis of a batch. Paths differ in length, so each lane keeps its own pace:
+when one ends, the lane starts its next load case, or takes the next design.
+"""
+
+from .assembly import linearise, stress_of, unload
+from .block import Findings, note_usage, store_state, store_verdict, take_designs
+from .evaluation import TOLERANCE, Designs, Governing
+from .jit import inlined, lane_kernel
+from .lanes import Lanes, Mask, any_of, everywhere, smaller, spread, where
+from .limits import GOES_ON
+from .path import advance
+from .skyline import inner_product
+from .structure import Structure
+from .workspace import Workspace
+
+MAX_SEGMENTS = 2000
+SEGMENTS_PER_PLASTIC_BAR = 20
+JUST_BELOW = 1.0 - 1e-12
+
+
+@lane_kernel
+def follow_designs(
+    structure: Structure, work: Workspace, designs: Designs, findings: Findings, survey: float
+) -> None:
+    """Analyse each design; stresses and displacements are recorded at its load factor.
+
+    With `survey` > 0, limits are ignored and each case goes up to that load factor on its own.
+    """
+    cases, full = structure.cases, survey if survey else 1.0
+    detailed = everywhere(len(findings.most_used) + len(findings.ends) > 0)
+    patience = (
+        MAX_SEGMENTS + structure.law.plastic * SEGMENTS_PER_PLASTIC_BAR * structure.members.count
+    )
+    load_factor = governing = turn = last_turn = segments = cause = spread(0.0)
+    row, ended = 0, everywhere(True)
+    vacant = ended
+    while True:
+        if any_of(vacant):
+            row = take_designs(structure, work.block, designs, row, vacant)
+            load_factor = where(vacant, full, load_factor)
+            governing = where(vacant, Governing.NONE, governing)
+            turn, last_turn = where(vacant, 0.0, turn), where(vacant, cases - 1, last_turn)
+        occupied = work.block.row[0] >= 0.0
+        if not any_of(occupied):
+            return
+        case = where(turn < cases, turn, turn - cases)
+        target = spread(survey) if survey else load_factor  # going further would tell nothing
+        if any_of(ended & occupied):
+            cause = where(ended, start_path(structure, work, case, target, ended), cause)
+        segments = where(ended, 1.0, segments + 1.0)
+        active = occupied & (cause < 0.0)
+        cause = where(active, advance(structure, work, target, not survey, active), cause)
+        cause = where((cause < 0.0) & (segments > patience), Governing.NOT_CONVERGED, cause)
+
+        ended = occupied & (cause >= 0.0)
+        end = final_load_factor(work, target, cause)
+        governs = ended & (turn < cases) & (end < JUST_BELOW * load_factor)
+        load_factor, governing = where(governs, end, load_factor), where(governs, cause, governing)
+        if any_of(ended & detailed):
+            # Details hold at the design's load factor, so the cases before this one come again.
+            last_turn = where(governs & everywhere(not survey), turn + (cases - 1), last_turn)
+            record(structure, work, findings, case, end, governs | (turn == 0.0), ended)
+        vacant = ended & (turn == last_turn)
+        if any_of(vacant):
+            store_verdict(structure, work.block, findings, load_factor, governing, vacant)
+        turn += where(ended, 1.0, 0.0)
+
+
+@inlined
+def start_path(
+    structure: Structure, work: Workspace, case: Lanes, target: Lanes, at: Mask
+) -> Lanes:
+    """Take the load off in the lanes `at`; return `GOES_ON`, or why there is no path to follow."""
+    skyline, hessian = structure.skyline, work.hessian
+    for number in range(structure.cases):
+        chosen = at & (case == number)
+        for i in range(skyline.size if any_of(chosen) else 0):
+            work.load[i] = where(chosen, structure.loads[number][i], work.load[i])
+    unload(structure, work, at)
+    stable = linearise(structure, work)
+    unloaded = hessian.unloaded_inverse_pivot
+    for i in range(skyline.size):
+        unloaded[i] = where(at, hessian.inverse_pivot[i], unloaded[i])
+    trivial = (inner_product(skyline, work.load, work.load) == 0.0) | (target == 0.0)
+    return where(trivial, Governing.NONE, where(stable, GOES_ON, Governing.NOT_CONVERGED))
+
+
+@inlined
+def final_load_factor(work: Workspace, target: Lanes, cause: Lanes) -> Lanes:
+    """Exactly the target where the load was carried, and never the target where it was not."""
+    reached = work.state.load_factor[0]
+    at_collapse = (cause == Governing.COLLAPSE) & (reached >= target * (1.0 - TOLERANCE))
+    carried = (cause == Governing.NONE) | at_collapse
+    return where(carried, target, smaller(reached, JUST_BELOW * JUST_BELOW * target))
+
+
+@inlined
+def record(
+    structure: Structure,
+    work: Workspace,
+    findings: Findings,
+    case: Lanes,
+    end: Lanes,
+    afresh: Mask,
+    at: Mask,
+) -> None:
+    for member in range(structure.members.count):
+        work.block.stress[member] = stress_of(work, member)
+    note_usage(structure, work.block, afresh, at)
+    if len(findings.ends):
+        store_state(work, findings, case, end, at)
