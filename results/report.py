@@ -4,7 +4,6 @@ import base64
 import os
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -13,10 +12,10 @@ import matplotlib as mpl
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
-from ..trusses.errors import ProblemError, listing, located
+from ..trusses.errors import ProblemError, listing
 from . import figures, tables
 from .contests import budget_in_words, budgets, contests, under_budget
-from .figures.style import FORMATS, render
+from .figures.style import FORMATS, render, writing
 from .folder import StudyFolder, folder_name
 from .formats import Table
 from .progress import TARGET_GAPS
@@ -29,8 +28,8 @@ CAPTIONS = {
     "final-weights": "A dot per run, a box between the quartiles, and a bar at the median.",
     "convergence": "The best weight so far of the median run, in a band between the quartiles. "
     "A curve starts once most runs have found a feasible design.",
-    "sweep": "The median final weight against the swept parameters. Vertical lines, where there "
-    "are any, are 95% intervals.",
+    "sweep": "The median final weight against the swept parameters, pooled over any that a panel "
+    "leaves out. Vertical lines are 95% intervals; an arrowhead means no upper bound.",
     "ecdf": f"The share of {len(TARGET_GAPS)} targets reached, over all runs. They lie 0 to "
     f"{max(TARGET_GAPS):.0%} above the best known weight or, without one, the lightest found.",
     "critical-difference": "Mean ranks by median weight. A bar at the right joins variants that "
@@ -90,7 +89,7 @@ def write_report(study: Study, file: Path, figure_folder: Path | None, figure_fo
     if figure_folder is not None:
         files |= {figure_folder / name: content for name, content in gallery.files.items()}
     for path, content in files.items():
-        with _writing(path):
+        with writing(path):
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content)
 
@@ -99,7 +98,7 @@ def _check_destination(study: Study, file: Path) -> None:
     folder, target = StudyFolder(study.path.resolve()), file.resolve()
     stored = [folder.manifest, folder.study_file, folder.runs]
     stored += [folder.path / "evaluations", folder.path / "problems"]
-    with _writing(file):
+    with writing(file):
         if any(map(target.is_relative_to, stored)):
             raise ProblemError("this place belongs to the stored study; write somewhere else")
         if target.is_dir():
@@ -107,15 +106,6 @@ def _check_destination(study: Study, file: Path) -> None:
         nearest = next(parent for parent in target.parents if parent.exists())
         if not nearest.is_dir() or not os.access(target if target.exists() else nearest, os.W_OK):
             raise ProblemError(f"cannot be written in {nearest}; write somewhere else")
-
-
-@contextmanager
-def _writing(file: Path) -> Iterator[None]:
-    with located(str(file)):
-        try:
-            yield
-        except OSError as error:
-            raise ProblemError(f"cannot be written: {error.strerror}") from None
 
 
 def _render_page(study: Study, gallery: Gallery) -> str:

@@ -51,7 +51,7 @@ def _numbers(runs: pd.DataFrame, best_known: float | None) -> tuple[object, ...]
         feasible.min(),
         median,
         feasible.mean(),
-        _standard_deviation(feasible.to_numpy(dtype=float)),
+        _standard_deviation(weights[np.isfinite(weights)]),
         feasible.max(),
         *median_interval(weights),
         np.nan if best_known is None else median / best_known - 1,

@@ -47,9 +47,10 @@ def summary_tables(
         title = f"{contest.title}: {topic}"
         title += f" ({problem.units.weight})" if problem.units.weight else ""
         idle = set() if problem.best_known else set(TARGET_COLUMNS)
-        if rows["runs"].nunique() == 1 and runs["feasible"].all():
-            title += f" of {counted(rows['runs'].iloc[0], 'feasible run')} each"
-            idle |= {"runs", "feasible"}
+        if rows["runs"].nunique() == 1:
+            noun = "feasible run" if runs["feasible"].all() else "run"
+            title += f" of {counted(rows['runs'].iloc[0], noun)} each"
+            idle |= {"runs", "feasible"} if runs["feasible"].all() else {"runs"}
         columns = _summary_columns(rows)
         shown = ["variant", *(name for name in wanted if name not in idle)]
         tables[contest] = _table(title, {name: columns[name] for name in shown})

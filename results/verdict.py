@@ -102,12 +102,16 @@ def _on_one_problem(problem: Problem, runs: pd.DataFrame, pairs: pd.DataFrame) -
         yield "There is only one variant, so there is nothing to compare it with."
     elif runs.groupby("variant").size().max() == 1:
         yield "With one seed per variant, no test can tell a difference from chance."
-    elif not pairs["significant"].any():
-        yield f"The data cannot tell any two variants apart at the {ALPHA:.0%} level."
-        if _too_few_runs(weights, len(pairs)):
-            yield f"There are too few seeds for {counted(len(pairs), 'test')}; add more."
     else:
-        yield from _differences(order, pairs)
+        if pairs["significant"].any():
+            yield from _differences(order, pairs)
+        else:
+            yield f"The data cannot tell any two variants apart at the {ALPHA:.0%} level."
+        if not pairs["significant"].all() and _too_few_runs(weights, len(pairs)):
+            yield (
+                f"There are too few seeds for {counted(len(pairs), 'test')}: even a clear "
+                "difference can be missed."
+            )
 
 
 def _leader(problem: Problem, order: list[str], weights: dict[str, Floats]) -> str:
@@ -177,7 +181,7 @@ def _too_few_runs(weights: dict[str, Floats], tests: int) -> bool:
 
 def _caveats(runs: pd.DataFrame) -> Iterator[str]:
     failures = [
-        f"{name} {np.isinf(weights).sum()} of {len(weights)}"
+        f"{name} ({np.isinf(weights).sum():,} of {len(weights):,})"
         for name, weights in samples(runs).items()
         if np.isinf(weights).any()
     ]

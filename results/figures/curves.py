@@ -115,7 +115,8 @@ def _draw_curves(
         [line] = axes.step(curve["analyses"], curve[column], where="post", color=look.colour)
         if name in featured:
             last = len(curve) - 1
-            line.set(linestyle=look.dashes, marker=look.marker, markersize=3.5, zorder=3)
+            dashes = look.dashes if len(featured) == len(appearance) else "solid"
+            line.set(linestyle=dashes, marker=look.marker, markersize=3.5, zorder=3)
             line.set_markevery([last, *range(last - 25 - 3 * place, 0, -25)][: len(curve)])
             legend[name if len(curve) else f"{name} (median not feasible)"] = line
         else:

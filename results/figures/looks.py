@@ -98,10 +98,14 @@ def label(text: object, letters: int = LABEL_LETTERS) -> str:
     return "\n".join(map(style.literal, lines))
 
 
-def rows_height(names: list[str]) -> float:
-    """The inches that a row for each name takes."""
-    lines = max(label(name).count("\n") + 1 for name in names)
-    return len(names) * ((0.12 if len(names) <= 10 else 0.05) + 0.13 * lines)
+def new_rows(title: str, names: list[str]) -> tuple[Figure, Axes]:
+    """A figure with room for a row per name; wider than the others if the names are long."""
+    labels = [label(name).split("\n") for name in names]
+    row = (0.12 if len(names) <= 10 else 0.05) + 0.13 * max(map(len, labels))
+    figure, axes = new_axes(title, 1.1 + row * len(names))
+    longest = max(len(line) for lines in labels for line in lines)
+    figure.set_figwidth(max(WIDTH, 3.3 + 0.06 * longest))
+    return figure, axes
 
 
 def label_rows(axes: Axes, names: list[str]) -> None:

@@ -28,9 +28,7 @@ def plot_final_weights(
     runs = contest.select(study.runs)
     weights, appearance = samples(runs), looks.looks(study)
     names = standings(weights)[:MOST_ROWS]
-    figure, axes = looks.new_axes(
-        contest.title + _cut(len(weights)), 1.0 + looks.rows_height(names)
-    )
+    figure, axes = looks.new_rows(contest.title + _cut(len(weights)), names)
     if not runs["feasible"].any():
         looks.say_instead(axes, "No run found a feasible design.")
         return figure
@@ -80,7 +78,7 @@ def plot_critical_difference(study: Study, *, budget: Budget = "largest") -> Fig
         title += f"; a test needs {FEWEST_PROBLEMS} problems and 2 variants"
     else:
         title += f"; Friedman p = {p_text(tests['p_value'].iloc[0])}"
-    figure, axes = looks.new_axes(title + _cut(len(ranks)), 1.1 + looks.rows_height(names))
+    figure, axes = looks.new_rows(title + _cut(len(ranks)), names)
     appearance = looks.looks(study)
     for row, (name, mean) in enumerate(zip(names, means, strict=True)):
         axes.plot(mean, row, "o", color=appearance[name].colour, markersize=5)

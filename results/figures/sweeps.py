@@ -65,10 +65,17 @@ def _draw_line(axes: Axes, medians: pd.DataFrame, colour: str) -> None:
     points = medians.set_index(parameter).loc[values].replace(np.inf, np.nan)
     places = np.arange(len(values))
     axes.plot(places, points["median"], "o-", color=colour, markersize=4)
-    axes.vlines(places, points["median_low"], points["median_high"], color=colour, linewidth=0.8)
+    # An interval that reaches the infeasible runs has no end: it goes up to an arrowhead.
+    endless = points["median_high"].isna() & points["median_low"].notna()
+    top = 1.02 * points[["median_low", "median", "median_high"]].max().max()
+    highs = points["median_high"].mask(endless, top)
+    axes.vlines(places, points["median_low"], highs, color=colour, linewidth=0.8)
+    axes.plot(places[endless], highs[endless], "^", color=colour, markersize=3)
     for place in places[points["median"].isna()]:
-        top = axes.get_xaxis_transform()
-        axes.text(place, 1, "infeasible", transform=top, rotation=90, ha="center", va="top", size=7)
+        edge = axes.get_xaxis_transform()
+        axes.text(
+            place, 1, "infeasible", transform=edge, rotation=90, ha="center", va="top", size=7
+        )
     axes.set_xticks(*_ticks(values))
     axes.set(xlabel=looks.label(parameter), xlim=(-0.4, len(values) - 0.6))
     axes.grid(axis="y")

@@ -27,7 +27,7 @@ def test_a_variant_that_rarely_finds_a_feasible_design_loses_however_light_it_is
     [pair] = study.compare().to_dict("records")
     assert (pair["a12"], pair["infeasible_a"], pair["runs_a"]) == (0.1, 9, 10)
     assert "steady beats lucky" in study.verdict()
-    assert "nothing feasible rank last: lucky 9 of 10" in study.verdict()
+    assert "nothing feasible rank last: lucky (9 of 10)" in study.verdict()
 
 
 def test_holm_keeps_the_level_over_a_whole_family_of_equal_variants():
@@ -46,7 +46,8 @@ def test_holm_keeps_the_level_over_a_whole_family_of_equal_variants():
 def test_a_method_differs_from_itself_no_more_often_than_the_level_allows():
     problem, trials, seeds = at.load_problem("classic-10"), 60, 8
     index = pd.MultiIndex.from_product(
-        [range(trials), [40], "ab", range(seeds)], names=["problem", "budget", "variant", "run"]
+        [range(trials), [40], ["a", "b"], range(seeds)],
+        names=["problem", "budget", "variant", "run"],
     )
     bests = [
         at.optimize(problem, "random", seed=seed, budget=40).best for seed in range(len(index))
