@@ -26,6 +26,14 @@ class Knapsack(NamedTuple):
     key: Keys  # (options,) a choice is known by the exclusive or of its keys
 
 
+def fixed_point(excess: Floats, groups: int) -> NDArray[np.int32]:
+    """In `UNIT`s, or in coarser ones for a column whose sum over the groups could overflow."""
+    largest = np.abs(excess).max(axis=0) * (groups + 4)
+    scale = UNIT / np.maximum(1.0, largest * (UNIT / 2**30))
+    # Rounding down admits a choice that sits exactly on a limit.
+    return np.asarray(np.floor(excess * scale), np.int32, order="C")
+
+
 def compile_annealing() -> None:
     one = Knapsack(np.arange(2), np.ones(1), np.zeros((1, 1), np.int32), np.ones(1, np.uint64))
     anneal(one, np.zeros(1, np.int64), one.key, 1, 1.0, 1.0, 0)

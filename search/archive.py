@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.evaluation import Constraints, Designs, Evaluation
+from ..kernels.evaluation import Designs, Evaluation
 from ..trusses.model import Floats, Integers
 from .annealing import Keys
 from .method import Batch, SearchSpace, Steps
+from .ranking import Record
 
 _MEMORY = 2**23  # demands kept, at 8 bytes each
 _HUGE = 1e6  # stands in for the ratios of a design that carries next to nothing
@@ -30,33 +31,34 @@ class Point(NamedTuple):
         return (self.load_factor, -self.weight) > (other.load_factor, -other.weight)
 
 
-def capacities(constraints: Constraints, designs: Designs) -> Floats:
-    """Each constraint's capacity, for one design or many."""
-    group, capacity = constraints
-    return np.asarray(capacity[np.arange(len(group)), designs[..., group]])
-
-
 class Archive:
     """Knows every design by a 64-bit key (Zobrist hashing), and the latest ones in full."""
 
-    def __init__(
-        self, space: SearchSpace, constraints: Constraints, rng: np.random.Generator
-    ) -> None:
+    best: Point
+
+    def __init__(self, space: SearchSpace, rng: np.random.Generator) -> None:
+        assert space.constraints is not None
         self.section_keys: Keys = rng.integers(
             2**64, size=space.group_weights.shape, dtype=np.uint64
         )
         self.keys: Keys = np.empty(0, np.uint64)  # sorted
-        self._constraints = constraints
+        self.constraints = space.constraints
+        self._record = Record()
         self._groups = np.arange(space.groups)
         self._seen: set[int] = set()
         self._points: dict[int, Point] = {}  # the least recently used first
-        self._room = _MEMORY // (len(constraints.group) + space.groups + 64)
+        self._room = _MEMORY // (len(self.constraints.group) + space.groups + 64)
 
     def __len__(self) -> int:
         return len(self._seen)
 
     def __contains__(self, design: Integers) -> bool:
         return self._names(design[None])[0] in self._seen
+
+    def capacities(self, designs: Designs) -> Floats:
+        """Each constraint's capacity, for one design or many."""
+        group, capacity = self.constraints.group, self.constraints.capacity
+        return np.asarray(capacity[np.arange(len(group)), designs[..., group]])
 
     def forgotten(self, designs: Designs) -> list[bool]:
         """Which designs were analysed too long ago for `look_up`."""
@@ -72,6 +74,8 @@ class Archive:
             self._points.update(zip(added, self._as_points(evaluation), strict=True))
             self.keys = np.concatenate([self.keys, np.array(added, np.uint64)])
             self.keys.sort(kind="stable")  # a merge, in linear time
+            if len(records := self._record.update(evaluation.load_factor, evaluation.weight)):
+                self.best = self._points[added[records[-1]]]
         points = [self._points.pop(name) for name in names]
         self._points.update(zip(names, points, strict=True))
         while len(self._points) > self._room:
@@ -85,7 +89,7 @@ class Archive:
     def _as_points(self, trusses: Evaluation) -> list[Point]:
         assert trusses.ratios is not None
         ratios = np.fmax(np.fmin(trusses.ratios, _HUGE), -_HUGE)
-        demands = ratios * capacities(self._constraints, trusses.designs)
+        demands = ratios * self.capacities(trusses.designs)
         overload = 1 / np.maximum(trusses.load_factor, 1 / _HUGE)
         columns = trusses.weight.tolist(), trusses.load_factor.tolist(), overload.tolist()
         # A row of its own lets the batch's memory go when its other points are forgotten.

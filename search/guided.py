@@ -1,4 +1,4 @@
-"""Descents on a model of the constraints, restarted from near the best design."""
+"""Descents on a model of the constraints, restarted from near good designs."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -13,11 +13,13 @@ from .method import Script, Steps
 from .surrogate import Surrogate
 
 _REACH = 3.0  # the factor by which one step may change an area, at first
-_REJECTIONS = 3  # that end a descent
-_PENALTY = 2.0  # an infeasible design counts as heavier, by its overload to this power
+_REJECTIONS = 3  # that end a descent, each halving the logarithm of the reach
+_CUTS_IN_A_ROW = 10  # rejections that taught the model a mode, and so shrink the reach less
+_PENALTY = 2.0  # an infeasible design counts as heavier, by 1/λ to this power
+_WORTH_SCALING = 0.9  # of the best weight
 _KICKED_SHARE = 0.25  # of the groups, at a restart
-_KICK = 1.0  # the standard deviation of their log areas' change
-_TOLERATED = 0.0
+_KICK = 0.7  # the standard deviation of the change in their areas' logarithms
+_ROAM = 2
 
 
 @dataclass
@@ -33,46 +35,58 @@ class Guided(Script):
         compile_annealing()
 
     def search(self) -> Steps[None]:
-        space, constraints = self.space, self.space.constraints
-        assert constraints is not None
-        self.archive = Archive(space, constraints, self.rng)
-        self.model = Surrogate(space, constraints, self.archive, self.rng)
+        space = self.space
+        self.archive = Archive(space, self.rng)
+        self.model = Surrogate(space, self.archive, self.rng)
 
         self.generation = 1
-        best = home = yield from self.descend(np.full(space.groups, space.sections - 1))
+        latest = yield from self.descend(np.full(space.groups, space.sections - 1), bold=False)
         while len(self.archive) < space.sections**space.groups:
             self.generation += 1
-            found = yield from self.descend(self.kick(home.design))
-            if found.beats(best):
-                best = found
-            if found is best or (found.feasible and found.weight < best.weight * (1 + _TOLERATED)):
-                home = found
+            self.model.cuts.thin(self.rng)
+            home = self.archive.best if self.rng.random() * _ROAM < 1 else latest
+            latest = yield from self.descend(self.kick(home.design), bold=self.generation % 2 == 0)
 
-    def descend(self, start: Integers) -> Steps[Point]:
+    def descend(self, start: Integers, bold: bool) -> Steps[Point]:
         """Follow the model while it promises something; return the best design on the way."""
-        [centre] = yield from self.archive.look_up("start", start[None])
+        best = fitted = centre = yield from self.analyse("start", start)
         yield from self.model.fit(centre)
-        best = fitted = centre
-        reach, rejections = _REACH, 0
-        while rejections < _REJECTIONS:
-            design = self.model.lightest(centre, reach)
-            promising = design not in self.archive and not (
-                best.feasible and self.space.weigh(design) >= best.weight
-            )
-            if promising:
-                [trial] = yield from self.archive.look_up("step", design[None])
+        reach, rejections, cuts = _REACH, 0, 0
+        while rejections < _REJECTIONS and cuts < _CUTS_IN_A_ROW:
+            design = self.model.lightest(centre, reach, bold)
+            too_heavy = best.feasible and self.space.weigh(design) >= best.weight
+            if too_heavy or design in self.archive:
+                if fitted is centre:
+                    break
+            else:
+                trial = yield from self.analyse("step", design)
                 if trial.beats(best):
                     best = trial
+                if self.model.needs_cut(trial):
+                    yield from self.scale_up(trial)
+                    yield from self.model.fit(fitted := trial)
                 if trial is best or _merit(trial) < _merit(centre):
-                    centre = trial
-                    continue
-            if fitted is not centre:  # slopes from elsewhere are used until they fail
+                    centre, cuts = trial, 0
+                    continue  # the slopes are kept until a step fails
+                if fitted is trial:
+                    reach, cuts = reach**0.9, cuts + 1
+                elif fitted is centre:
+                    reach, rejections = reach**0.5, rejections + 1
+            if fitted is not centre:
                 yield from self.model.fit(fitted := centre)
-            elif promising:
-                reach, rejections = reach**0.5, rejections + 1
-            else:
-                break
         return best
+
+    def analyse(self, phase: str, design: Integers) -> Steps[Point]:
+        [point] = yield from self.archive.look_up(phase, design[None])
+        return point
+
+    def scale_up(self, point: Point) -> Steps[None]:
+        """Cuts approach from the infeasible side, slowly; areas times 1/λ are feasible at once."""
+        areas = self.space.areas
+        design = areas[:-1].searchsorted(areas[point.design] * point.overload)
+        lighter = self.space.weigh(design) < _WORTH_SCALING * self.archive.best.weight
+        if lighter and design not in self.archive:
+            yield from self.analyse("step", design)
 
     def kick(self, design: Integers) -> Integers:
         """A new design: a random walk from the given one, until it leaves the archive."""

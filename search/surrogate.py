@@ -1,12 +1,11 @@
 """A model of every constraint near one design: a sum over groups that is linear in 1/area."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..kernels.evaluation import Constraints
 from ..trusses.model import Floats, Integers
-from .annealing import UNIT, Knapsack, anneal
-from .archive import Archive, Point, capacities
+from .annealing import Knapsack, anneal, fixed_point
+from .archive import Archive, Point
+from .cuts import Cut, Cuts
 from .method import SearchSpace, Steps
 
 _CONSTRAINTS_PER_GROUP = 12  # those nearest to their limits enter the annealing
@@ -17,28 +16,25 @@ _HOT, _COLD = 0.5, 0.02  # temperatures, in mean steps of weight between neighbo
 class Surrogate:
     """Its slopes cost an analysis per group; moving it to another analysed design costs none."""
 
-    def __init__(
-        self,
-        space: SearchSpace,
-        constraints: Constraints,
-        archive: Archive,
-        rng: np.random.Generator,
-    ) -> None:
+    def __init__(self, space: SearchSpace, archive: Archive, rng: np.random.Generator) -> None:
         self.space = space
-        self.constraints = constraints
         self.archive = archive
         self.rng = rng
+        self.constraints = archive.constraints
+        self.kinked = np.flatnonzero(self.constraints.kinked)
         self.groups = np.arange(space.groups)
-        self.slopes: Floats = np.zeros((space.groups, len(constraints.group)))  # by 1/area
-        # The nearest sections of another area, or the catalog's end. Areas may repeat.
+        self.slopes: Floats = np.zeros((space.groups, len(self.constraints.group)))  # by 1/area
+        self.cuts = Cuts(space.areas)
+        # The farthest sections of the next smaller and the next larger area, since areas may repeat.
         areas = space.areas
-        self.smaller = areas.searchsorted(areas[np.maximum(areas.searchsorted(areas) - 1, 0)])
+        smaller = np.maximum(areas.searchsorted(areas) - 1, 0)
         larger = np.minimum(areas.searchsorted(areas, "right"), space.sections - 1)
+        self.smaller = areas.searchsorted(areas[smaller])
         self.larger = areas.searchsorted(areas[larger], "right") - 1
 
-    def fit(self, centre: Point) -> Steps[None]:
+    def fit(self, point: Point) -> Steps[None]:
         """Take secants to the next smaller section in each group, or else the next larger."""
-        areas, own = self.space.areas, centre.design
+        areas, own = self.space.areas, point.design
         downward = areas[self.smaller[own]] < areas[own]
         sections = np.where(downward, self.smaller[own], self.larger[own])
         probes = np.tile(own, (len(own), 1))
@@ -46,11 +42,20 @@ class Surrogate:
         run = 1 / areas[sections] - 1 / areas[own]
         # A group keeps its earlier slopes if its probe cannot be had without a second analysis.
         usable = (run != 0) & ~np.array(self.archive.forgotten(probes))
-        if points := (yield from self.archive.look_up("probe", probes[usable])):
-            rise = np.array([point.demands for point in points]) - centre.demands
-            self.slopes[usable] = rise / run[usable, None]
+        demands = np.tile(point.demands, (len(own), 1))
+        if probed := (yield from self.archive.look_up("probe", probes[usable])):
+            demands[usable] = [probe.demands for probe in probed]
+            self.slopes[usable] = (demands[usable] - point.demands) / run[usable, None]
+        for k in self.kinked.tolist():
+            if (demands[:, k] != point.demands[k]).any():  # else no critical point is near
+                self.cuts.add(
+                    Cut(k, areas[own], 1 / point.demands[k], areas[sections], 1 / demands[:, k])
+                )
 
-    def lightest(self, centre: Point, reach: float) -> Integers:
+    def needs_cut(self, point: Point) -> bool:
+        return not point.feasible and bool((point.demands[self.kinked] > 1).any())
+
+    def lightest(self, centre: Point, reach: float, bold: bool) -> Integers:
         """The lightest new design that the model calls feasible, or else the nearest to feasible.
 
         Areas stay within a factor `reach` of the centre's, or go to the next in the catalog.
@@ -65,9 +70,13 @@ class Surrogate:
         groups = self.groups.repeat(counts)
         sections = np.arange(len(groups)) - offset[groups]
 
+        shares = self._shares(centre, self._critical(centre, low, high), groups, sections)
+        if self.cuts:
+            shares = np.hstack([shares, self.cuts.shares(centre, groups, sections, bold)])
         weight = self.space.group_weights[groups, sections] / centre.weight
-        excess = self._excess(centre, low, high, groups, sections)
-        knapsack = Knapsack(first, weight, excess, self.archive.section_keys[groups, sections])
+        keys = self.archive.section_keys[groups, sections]
+        knapsack = Knapsack(first, weight, fixed_point(shares, len(own)), keys)
+
         spans = weight[first[1:] - 1] - weight[first[:-1]]
         step = float((spans / np.maximum(counts - 1, 1)).mean()) or 1.0
         moves, seed = _MOVES_PER_OPTION * len(groups), int(self.rng.integers(2**63))
@@ -76,29 +85,25 @@ class Surrogate:
         )
         return np.asarray(sections[choice])
 
-    def _excess(
-        self, centre: Point, low: Integers, high: Integers, groups: Integers, sections: Integers
-    ) -> NDArray[np.int32]:
-        """Each option's share of (demand − capacity), over the capacity at the centre."""
-        inverse, own = 1 / self.space.areas, centre.design
-        scale = capacities(self.constraints, own)
-        kept = self._critical(centre, low, high, scale)
-        owner, capacity = self.constraints.group[kept], self.constraints.capacity[kept]
-
-        shares = self.slopes[:, kept][groups] * (inverse[sections] - inverse[own][groups])[:, None]
-        constant = centre.demands[kept] - capacity.T[sections]
-        shares += constant * (groups[:, None] == np.maximum(owner, 0))
-        # No sum over the groups may overflow.
-        largest = np.abs(shares).max(axis=0) * (len(own) + 4)
-        shares *= UNIT / np.maximum(scale[kept], largest * (UNIT / 2**30))
-        # Rounding down admits a design that sits exactly on a limit.
-        return np.floor(shares).astype(np.int32, order="C")
-
-    def _critical(self, centre: Point, low: Integers, high: Integers, scale: Floats) -> Integers:
-        """The constraints that the smallest part of the trust region would break."""
-        inverse = 1 / self.space.areas
+    def _critical(self, centre: Point, low: Integers, high: Integers) -> Integers:
+        """The smooth constraints that the smallest part of the trust region would break."""
+        inverse, capacity = 1 / self.space.areas, self.archive.capacities(centre.design)
         shrunk, grown = (inverse[end] - inverse[centre.design] for end in (low, high))
         rise = np.maximum(self.slopes * shrunk[:, None], self.slopes * grown[:, None]).sum(axis=0)
-        rise += scale - np.minimum(capacities(self.constraints, low), scale)
-        distance = (scale - centre.demands) / np.maximum(rise, 1e-9 * scale)
-        return np.argsort(distance, kind="stable")[: _CONSTRAINTS_PER_GROUP * len(low)]
+        rise += capacity - np.minimum(self.archive.capacities(low), capacity)
+        distance = (capacity - centre.demands) / np.maximum(rise, 1e-9 * capacity)
+        order = np.argsort(distance, kind="stable")
+        return order[~self.constraints.kinked[order]][: _CONSTRAINTS_PER_GROUP * len(low)]
+
+    def _shares(
+        self, centre: Point, kept: Integers, groups: Integers, sections: Integers
+    ) -> Floats:
+        """Each option's share of (demand − capacity), over the capacity at the centre."""
+        inverse, own = 1 / self.space.areas, centre.design
+        owner, capacity = (
+            np.maximum(self.constraints.group[kept], 0),
+            self.constraints.capacity[kept],
+        )
+        shares = self.slopes[:, kept][groups] * (inverse[sections] - inverse[own][groups])[:, None]
+        shares += (centre.demands[kept] - capacity.T[sections]) * (groups[:, None] == owner)
+        return np.asarray(shares / capacity[np.arange(len(kept)), own[owner]])
