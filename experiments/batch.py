@@ -65,10 +65,7 @@ class Outcome(NamedTuple):
 
 def run_batch(batch: Batch, progress: Callable[[Progress], None] | None = None) -> Outcome:
     if batch.revision != REVISION:
-        raise StudyError(
-            "a worker has a release of angeltruss that gives other results; "
-            "install the same release on every machine"
-        )
+        raise StudyError("a worker has a release of angeltruss that gives other results")
     problem, start = batch.problem, perf_counter()
     evaluator = Evaluator(problem, jobs=batch.threads)
     rows, logs, failures, size = [], [], [], 0

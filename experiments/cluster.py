@@ -4,7 +4,6 @@ import logging
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
-from pickle import UnpicklingError
 from time import sleep
 from typing import Any
 
@@ -14,7 +13,7 @@ from joblib import ParallelBackendBase
 from ..trusses.errors import ProblemError, printable
 from .batch import Batch
 from .errors import StudyError, WorkerDied
-from .pools import Outcomes, Pool, spread
+from .pools import Outcomes, Pool, Supply, spread
 
 try:
     import dask
@@ -31,9 +30,12 @@ _LOOPBACK = "127.0.0.1"
 class ClusterPool(Pool):
     """The cluster at `scheduler`, or else `jobs` workers that only this machine can reach."""
 
-    def __init__(self, scheduler: str | None, jobs: int) -> None:
-        self._address = scheduler
+    def __init__(self, scheduler: str | None, jobs: int, say: Callable[[str], None]) -> None:
+        self._say = say
         self._resources = ExitStack()
+        logger = logging.getLogger("distributed.client")  # it logs tracebacks of what we report
+        self._resources.callback(logger.setLevel, logger.level)
+        logger.setLevel(logging.CRITICAL)
         try:
             self._client = self._connect(scheduler or self._start_cluster(jobs))
         except BaseException:
@@ -41,24 +43,23 @@ class ClusterPool(Pool):
             raise
         self._backend = _ClusterBackend(self._client)
 
-    def workers(self) -> int:
-        return self._backend.count_threads()
-
-    def map(self, batches: Iterable[Batch]) -> Outcomes:
+    def map(self, batches: Supply) -> Outcomes:
         try:
-            while not (workers := self.workers()):
+            if not self._backend.count_threads():
+                self._say("waiting for workers to join the scheduler")
+            while not (workers := self._backend.count_threads()):
                 sleep(0.2)
-            yield from spread(self._until_grown(batches, workers), self._backend, workers)
+            yield from spread(self._until_grown(batches(workers), workers), self._backend, workers)
         except distributed.KilledWorker as error:  # Dask has tried again already
             raise WorkerDied from error
-        except (CancelledError, OSError) as error:
+        except (CancelledError, OSError, distributed.client.ClosedClientError) as error:
             raise StudyError(
-                f"the scheduler has gone away or cancelled our work ({error}). "
+                "the scheduler has gone away, or has cancelled the study. "
                 "The runs stored so far are kept; run again to resume"
             ) from error
-        except (ImportError, UnpicklingError) as error:
+        except (ImportError, RuntimeError) as error:
             raise StudyError(
-                f"the cluster cannot load our work ({error}); install the same releases of Python "
+                f"the cluster cannot run the study ({error}); install the same releases of Python "
                 "and angeltruss for the scheduler and every worker"
             ) from error
 

@@ -20,18 +20,16 @@ from .batch import Batch, Outcome, run_batch
 from .errors import WorkerDied
 from .lifeline import follow_parent
 
+Supply = Callable[[int], Iterable[Batch]]  # the batches for so many workers
 Outcomes = Generator[Outcome, None, None]
 
 
 class Pool:
     """Runs batches in this process."""
 
-    def workers(self) -> int:
-        return 1
-
-    def map(self, batches: Iterable[Batch]) -> Outcomes:
+    def map(self, batches: Supply) -> Outcomes:
         """Outcomes in the order in which they finish. Raises `WorkerDied`."""
-        return (run_batch(batch) for batch in batches)
+        return (run_batch(batch) for batch in batches(1))
 
     def close(self) -> None:
         """Stop all work at once."""
@@ -47,12 +45,9 @@ class ProcessPool(Pool):
             initargs=(os.getpid(),),
         )
 
-    def workers(self) -> int:
-        return self._workers
-
-    def map(self, batches: Iterable[Batch]) -> Outcomes:
+    def map(self, batches: Supply) -> Outcomes:
         try:
-            yield from spread(batches, self._backend, self._workers)
+            yield from spread(batches(self._workers), self._backend, self._workers)
         except TerminatedWorkerError as error:
             raise WorkerDied from error
 

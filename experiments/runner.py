@@ -1,38 +1,26 @@
-"""Runs a study: does the runs that its folder lacks, and stores each batch as it comes in."""
+"""Runs a study: checks it against its folder, and does the runs that the folder lacks."""
 
 import os
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from functools import cached_property, partial
 from pathlib import Path
-from time import perf_counter
 from typing import TYPE_CHECKING, Literal
 
-import numpy as np
-
-from ..kernels.evaluator import Evaluator, count_jobs
+from ..kernels.evaluator import count_jobs
 from ..results.folder import StudyFolder, folder_name
-from ..results.writer import StudyWriter, lock_folder, scratch_file
-from ..search.driver import compile_search
-from ..search.registry import BUILT_IN
+from ..results.writer import StudyWriter, lock_folder
 from ..trusses.errors import ProblemError, printable
-from ..trusses.model import Integers
-from .backlog import Backlog
-from .batch import Batch, Outcome, Task, run_batch
-from .errors import Failure, StudyError, WorkerDied
-from .planning import open_writer, plan_study, planned_ids, with_environment
-from .pools import Pool, ProcessPool
-from .progress import ProgressBar, counted
+from .errors import StudyError
+from .planning import open_writer, plan_study, planned_ids
+from .pools import Pool
+from .progress import ProgressBar
+from .session import Session
 from .study_file import StudyDefinition, read_study_file
 
 if TYPE_CHECKING:
     from ..results.study import Study
 
 Backend = Literal["processes", "dask"]
-
-START_SECONDS = 1.0  # about what it takes to start workers
-LISTED_FAILURES = 100
-MOST_DEATHS = 12  # of workers, with no run finished in between
 
 
 def run_study(
@@ -79,12 +67,14 @@ def complete_study(
     ids = planned_ids(plan_study(study, folder))  # a refusal comes before even the lock is made
     with (
         ProgressBar("runs", quiet=not progress) as bar,
-        _cluster(backend, scheduler, jobs) as cluster,
+        _cluster(backend, scheduler, jobs, bar) as cluster,
         storing(study, folder) as writer,
     ):
-        session = _Session(study, writer, ids, bar)
+        session = Session(study, writer, ids, bar)
+        if scheduler is None:  # other machines have compile caches of their own
+            session.compile()
         if cluster:
-            session.run_on_cluster(cluster, shares_cache=scheduler is None)
+            session.run_on(cluster)
         else:
             session.run_here(jobs)
     session.check_complete()
@@ -105,11 +95,13 @@ def storing(study: StudyDefinition, folder: StudyFolder) -> Iterator[StudyWriter
 
 
 @contextmanager
-def _cluster(backend: Backend, scheduler: str | None, jobs: int) -> Iterator[Pool | None]:
+def _cluster(
+    backend: Backend, scheduler: str | None, jobs: int, bar: ProgressBar
+) -> Iterator[Pool | None]:
     if backend == "dask":
         from .cluster import ClusterPool
 
-        with closing(ClusterPool(scheduler, jobs)) as pool:
+        with closing(ClusterPool(scheduler, jobs, bar.say)) as pool:
             yield pool
     elif backend != "processes":
         raise ProblemError(f'backend must be "processes" or "dask", not {backend!r}')
@@ -117,155 +109,3 @@ def _cluster(backend: Backend, scheduler: str | None, jobs: int) -> Iterator[Poo
         raise ProblemError('a scheduler is of use to the backend "dask" only; choose that too')
     else:
         yield None
-
-
-class _TooSlow(BaseException):
-    """Passes through `run_batch`, which catches what a run may raise."""
-
-
-class _Session:
-    """One sitting at a study, from the runs that are missing to none."""
-
-    def __init__(
-        self, study: StudyDefinition, writer: StudyWriter, ids: Integers, bar: ProgressBar
-    ) -> None:
-        self._study, self._writer, self._ids, self._bar = study, writer, ids, bar
-        self._shape = tuple(map(len, (study.problems, study.methods, study.budgets, study.seeds)))
-        self._missing = np.flatnonzero(~np.isin(ids, writer.finished))
-        self._done = len(ids) - len(self._missing)
-        self._failures: list[Failure] = []
-        self._failed = self._deaths = 0
-        self._threads = 1
-        stored = f", of which {self._done:,} are stored already" if self._done else ""
-        bar.say(f"{study.name}: {counted(len(ids), 'run')} in {writer.folder.path}{stored}")
-
-    def run_here(self, jobs: int) -> None:
-        if not len(self._missing):
-            return
-        self._compile()
-        workers = min(jobs, len(self._missing))
-        self._threads = jobs // workers  # spare cores go to the evaluator
-        if workers == 1:
-            self._run_on(Pool())
-        elif not self._finish_quickly():
-            scratch = partial(scratch_file, self._writer.folder.path.absolute())
-            with closing(ProcessPool(workers, scratch)) as pool:
-                self._run_on(pool)
-
-    def run_on_cluster(self, cluster: Pool, shares_cache: bool) -> None:
-        if shares_cache:
-            self._compile()
-        if len(self._missing) and not cluster.workers():
-            self._bar.say("waiting for workers to join the scheduler")
-        self._run_on(cluster)
-
-    def check_complete(self) -> None:
-        if self._failed:
-            raise StudyError(
-                printable(
-                    f"{self._failed:,} of {counted(len(self._ids), 'run')} failed, the first being "
-                    f"{self._failures[0]}. The others are stored in {self._writer.folder.path}; "
-                    "run again to retry the failed ones"
-                ),
-                self._failures,
-            )
-
-    def _compile(self) -> None:
-        """Fill the compile cache once, and not in every worker."""
-        for stretch in self._stretches:
-            sample = self._batch(0, stretch[:1])
-            Evaluator(sample.problem).compile()
-            if (method := sample.tasks[0].method).name in BUILT_IN:
-                compile_search(method)
-
-    def _finish_quickly(self) -> bool:
-        """Do all runs in this process if that is sooner than workers would start, or else none."""
-        if any(method.name not in BUILT_IN for method in self._study.methods):
-            return False  # it could take this process down, or never return
-        backlog, outcomes, deadline = self._backlog(), [], perf_counter() + START_SECONDS
-
-        def check_clock(_: object) -> None:
-            if perf_counter() > deadline:
-                raise _TooSlow
-
-        try:
-            for batch in backlog.batches(1):
-                outcomes.append(run_batch(batch, check_clock))
-                backlog.settle(outcomes[-1])
-                if backlog.seconds_left() > 3 * START_SECONDS:  # the first run is the slowest
-                    return False
-        except _TooSlow:
-            return False
-        for outcome in outcomes:
-            self._store(outcome)
-        return True
-
-    def _run_on(self, pool: Pool) -> None:
-        backlog = self._backlog()
-        while backlog:
-            self._bar.update(self._done + self._failed, len(self._ids))
-            try:
-                with closing(pool.map(backlog.batches(pool.workers()))) as outcomes:
-                    for outcome in outcomes:
-                        backlog.settle(outcome)
-                        self._store(outcome)
-            except WorkerDied:
-                self._recover(backlog)
-
-    def _recover(self, backlog: Backlog) -> None:
-        self._bar.say("a worker died; the runs that were under way are done again")
-        for batch in backlog.recall():
-            for task in batch.tasks:
-                cause = "its process died at every attempt; it crashes, or runs out of memory"
-                self._fail(Failure(batch.problem.name, task.variant, task.budget, task.seed, cause))
-        self._deaths += 1
-        if self._deaths >= MOST_DEATHS:
-            raise StudyError(
-                f"workers died {self._deaths} times in a row before finishing a run; if memory "
-                "is short, run again with fewer jobs. The runs stored so far are kept",
-                self._failures,
-            )
-
-    def _store(self, outcome: Outcome) -> None:
-        writer = self._writer
-        if (
-            manifest := with_environment(writer.manifest, outcome.environment)
-        ) is not writer.manifest:
-            writer.set_manifest(manifest)
-        if outcome.rows:
-            writer.add(outcome.problem, outcome.rows, outcome.evaluations)
-        for failure in outcome.failures:
-            self._fail(failure)
-        self._done += len(outcome.rows)
-        self._deaths = 0
-        self._bar.update(self._done + self._failed, len(self._ids))
-
-    def _fail(self, failure: Failure) -> None:
-        self._failed += 1
-        if self._failed <= LISTED_FAILURES:
-            self._bar.say(f"failed: {failure}")
-            if not any(earlier.traceback for earlier in self._failures):
-                self._bar.say(failure.traceback)
-            self._failures.append(failure)
-
-    def _backlog(self) -> Backlog:
-        return Backlog(self._stretches, self._batch)
-
-    @cached_property
-    def _stretches(self) -> list[Integers]:
-        """The missing runs, cut wherever the problem or the method changes."""
-        names = [method.name for method in self._study.methods]
-        firsts = [m for m, name in enumerate(names) if not m or name != names[m - 1]]
-        problems = np.arange(self._shape[0])[:, None]
-        starts = np.ravel_multi_index((problems, np.array(firsts), 0, 0), self._shape)
-        parts = np.split(self._missing, np.searchsorted(self._missing, starts.ravel()))
-        return [part for part in parts if len(part)]
-
-    def _batch(self, number: int, places: Integers) -> Batch:
-        study, labels = self._study, self._writer.manifest.plan.variants
-        problems, *axes = (axis.tolist() for axis in np.unravel_index(places, self._shape))
-        tasks = [
-            Task(run_id, study.methods[m], labels[m], study.budgets[budget], study.seeds[seed])
-            for run_id, m, budget, seed in zip(self._ids[places].tolist(), *axes, strict=True)
-        ]
-        return Batch(number, study.problems[problems[0]], tasks, study.log, self._threads)

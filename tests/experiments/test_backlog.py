@@ -1,6 +1,7 @@
 import numpy as np
+import pytest
 
-from angeltruss.experiments.backlog import BATCH_SECONDS, DEATHS_UNTIL_FAILED, Backlog
+from angeltruss.experiments.backlog import BATCH_SECONDS, Backlog
 from angeltruss.experiments.batch import Batch, Outcome
 
 
@@ -32,19 +33,29 @@ def test_runs_that_a_batch_had_no_time_for_come_back_once():
     assert sorted(done) == list(range(100))
 
 
-def test_only_the_run_that_kills_its_worker_is_given_up():
-    backlog, done, hopeless, deaths = backlog_of(range(50)), [], [], 0
+@pytest.mark.parametrize("workers", [2, 64])
+def test_only_the_run_that_kills_its_worker_is_given_up_and_soon(workers):
+    backlog, done, hopeless, deaths, rounds = backlog_of(range(40 * workers)), [], [], 0, 0
     while backlog:
-        batches = list(backlog.batches(2))
+        batches, rounds = list(backlog.batches(workers)), rounds + 1
         if any(17 in batch.tasks for batch in batches):
             deaths += 1
-            hopeless += [run for batch in backlog.recall() for run in batch.tasks]
+            hopeless += lost.tasks if (lost := backlog.recall()) else []
             continue
         for batch in batches:
             done += batch.tasks
-            backlog.settle(outcome(batch, len(batch.tasks), 0.01))
-    assert (hopeless, deaths) == ([17], DEATHS_UNTIL_FAILED)
-    assert sorted(done) == [run for run in range(50) if run != 17]
+            backlog.settle(outcome(batch, len(batch.tasks), 60.0))
+    assert hopeless == [17]
+    assert sorted(done) == [run for run in range(40 * workers) if run != 17]
+    assert deaths <= 3 + np.log2(workers)
+    assert rounds < 30  # so the suspects were not all tried one by one
+
+
+def test_a_batch_that_was_drawn_and_never_run_goes_out_again():
+    backlog = backlog_of([5])
+    next(backlog.batches(2))
+    assert backlog
+    assert [batch.tasks for batch in backlog.batches(2)] == [[5]]
 
 
 def test_work_stops_going_out_while_outcomes_are_not_taken_in():

@@ -113,7 +113,7 @@ def test_a_second_writer_is_refused_until_the_first_is_dead(tmp_path, stalling, 
 
 
 def test_a_run_that_always_takes_its_worker_down_fails_alone(tmp_path, out, monkeypatch):
-    monkeypatch.setattr(backlog, "DEATHS_UNTIL_ALONE", 1)
+    monkeypatch.setattr(backlog, "DEATHS_UNTIL_SUSPECT", 1)
     monkeypatch.setattr(backlog, "DEATHS_UNTIL_FAILED", 2)
     methods = [{"name": SAMPLER, "fault": ["", "crashes", "none"]}]
     with pytest.raises(StudyError, match="1 of 3 runs failed") as raised:

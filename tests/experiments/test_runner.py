@@ -1,4 +1,5 @@
 import json
+import pickle
 import shutil
 import subprocess
 import sys
@@ -12,8 +13,10 @@ import pytest
 from studying import SAMPLER, assert_same_rows, snapshot, stored_ids, stored_rows, write_study
 
 import angeltruss as at
-from angeltruss.experiments import planning, runner
+from angeltruss.experiments import planning, session
+from angeltruss.experiments.batch import Batch, Task
 from angeltruss.experiments.errors import StudyError
+from angeltruss.search.registry import resolve_method
 from angeltruss.trusses.model import BestKnown, Units
 from angeltruss.trusses.writer import dump_problem
 
@@ -89,25 +92,20 @@ def test_all_files_of_a_folder_have_one_schema(tmp_path, out):
 
 
 def test_a_tiny_study_starts_no_process(tmp_path, out, monkeypatch):
-    monkeypatch.setattr(runner, "START_SECONDS", 1e3)
-    monkeypatch.setattr(runner, "ProcessPool", None)
+    monkeypatch.setattr(session, "START_SECONDS", 1e3)
+    monkeypatch.setattr(session, "ProcessPool", None)
     assert len(at.run_study(write_study(tmp_path), out, jobs=2).runs) == 6
 
 
 def test_a_study_that_proves_slow_goes_to_the_workers_whole(tmp_path, out, monkeypatch):
-    monkeypatch.setattr(runner, "START_SECONDS", 0)
+    monkeypatch.setattr(session, "START_SECONDS", 0)
     pools = []
-    monkeypatch.setattr(runner, "ProcessPool", lambda *_: pools.append(runner.Pool()) or pools[0])
+    monkeypatch.setattr(session, "ProcessPool", lambda *_: pools.append(session.Pool()) or pools[0])
     assert len(at.run_study(write_study(tmp_path), out, jobs=2).runs) == 6
     assert len(pools) == 1
 
 
 def test_a_worker_loads_neither_pandas_nor_pydantic(tmp_path):
-    import pickle
-
-    from angeltruss.experiments.batch import Batch, Task
-    from angeltruss.search.registry import resolve_method
-
     task = Task(1, resolve_method("angel", {}), "angel", 300, 0)
     batch = pickle.dumps(Batch(1, at.load_problem("classic-10"), [task], "all"))
     script = (
