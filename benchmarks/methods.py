@@ -4,7 +4,9 @@ Run it alone with `python -m benchmarks.methods`.
 """
 
 import argparse
+from contextlib import suppress
 from importlib.util import find_spec
+from itertools import product
 from time import perf_counter
 
 import numpy as np
@@ -13,6 +15,7 @@ import pandas as pd
 from angeltruss.kernels.evaluator import Evaluator
 from angeltruss.search.driver import run_search
 from angeltruss.search.registry import MethodSpec, resolve_method
+from angeltruss.trusses.model import Problem
 from angeltruss.trusses.reader import load_problem
 
 BUDGETS = {
@@ -30,53 +33,72 @@ METHODS = ("guided", "angel", "pymoo:ga")
 SUCCESS = 1 + 1e-5
 
 
+class TargetReachedError(Exception):
+    pass
+
+
+class Referee(Evaluator):
+    """Ends a run at its first success, unknown to the method."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.target = problem.best_known.weight * SUCCESS
+        self.analyses = 0
+        self.lightest = np.inf
+
+    def __call__(self, designs, detail):
+        told = super().__call__(designs, detail)
+        weights = np.where(told.feasible, told.weight, np.inf)
+        self.lightest = min(self.lightest, weights.min())
+        if self.lightest <= self.target:
+            self.analyses += 1 + np.argmax(weights <= self.target)
+            raise TargetReachedError
+        self.analyses += len(told)
+        return told
+
+
 def measure(quick: bool) -> pd.DataFrame:
-    """A row per problem and method. Medians "to target" are over the successful runs."""
+    """A row per problem and method, with medians.
+
+    Those "to target" are over the runs that succeed; the gap to the best known weight is over all.
+    """
     budgets = {"ten-bar": 300, "classic-25": 300} if quick else BUDGETS
     methods = [name for name in METHODS if not name.startswith("pymoo") or find_spec("pymoo")]
     specs = [resolve_method(name, {}) for name in methods]
     runs = []
     for name, budget in budgets.items():
         problem = load_problem(name)
-        evaluator = Evaluator(problem)
-        for seed in range(2 if quick else 30):
-            for spec in specs:
-                outcome = _time_run(evaluator, spec, seed, budget, problem.best_known.weight)
-                runs.append({"problem": name, "budget": budget, "method": spec.name, **outcome})
+        for spec in specs:
+            run_search(Evaluator(problem), spec, seed=0, budget=1)  # compiles
+        for seed, spec in product(range(2 if quick else 30), specs):
+            outcome = _time_run(problem, spec, seed, budget)
+            runs.append({"problem": name, "budget": budget, "method": spec.name, **outcome})
     return (
         pd.DataFrame(runs)
         .groupby(["problem", "budget", "method"], sort=False, as_index=False)
         .agg(
-            runs=("run_ms", "size"),
+            runs=("gap_percent", "size"),
             successes=("analyses_to_target", "count"),
             analyses_to_target=("analyses_to_target", "median"),
             gap_percent=("gap_percent", "median"),
             ms_to_target=("ms_to_target", "median"),
-            run_ms=("run_ms", "median"),
+            us_per_analysis=("us_per_analysis", "median"),
         )
     )
 
 
-def _time_run(
-    evaluator: Evaluator, spec: MethodSpec, seed: int, budget: int, best_known: float
-) -> dict[str, float]:
-    clock: list[tuple[int, float]] = []
-    run = run_search(
-        evaluator,
-        spec,
-        seed=seed,
-        budget=budget,
-        log="improvements",
-        progress=lambda progress: clock.append((progress.analyses, perf_counter())),
-    )
-    hits = run.log.evaluation[(run.log.load_factor == 1) & (run.log.weight <= best_known * SUCCESS)]
-    analyses = hits[0] if len(hits) else np.nan
-    left = next((clock[-1][1] - time for done, time in clock if done >= analyses), np.nan)
+def _time_run(problem: Problem, spec: MethodSpec, seed: int, budget: int) -> dict[str, float]:
+    referee = Referee(problem)
+    start = perf_counter()
+    with suppress(TargetReachedError):
+        run_search(referee, spec, seed=seed, budget=budget)
+    seconds = perf_counter() - start
+    success = referee.lightest <= referee.target
     return {
-        "analyses_to_target": analyses,
-        "gap_percent": 100 * (run.best.weight / best_known - 1) if run.best.feasible else np.inf,
-        "ms_to_target": 1e3 * (run.seconds - left),
-        "run_ms": 1e3 * run.seconds,
+        "analyses_to_target": referee.analyses if success else np.nan,
+        "gap_percent": 100 * (referee.lightest / problem.best_known.weight - 1),
+        "ms_to_target": 1e3 * seconds if success else np.nan,
+        "us_per_analysis": 1e6 * seconds / referee.analyses,
     }
 
 
@@ -84,4 +106,4 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="only see that it works")
     table = measure(parser.parse_args().quick)
-    print(table.to_string(index=False, float_format="{:.1f}".format, na_rep="-"))
+    print(table.to_string(index=False, float_format="{:z.1f}".format, na_rep="-"))

@@ -13,7 +13,7 @@ from ..trusses.model import Floats, Integers
 from .archive import Point
 
 _CUTS_PER_GROUP = 6
-_FORGOTTEN_SHARE = 0.3
+_FORGOTTEN_SHARE = 0.5
 
 
 class Cut(NamedTuple):

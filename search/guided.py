@@ -13,13 +13,12 @@ from .method import Script, Steps
 from .surrogate import Surrogate
 
 _REACH = 3.0  # the factor by which one step may change an area, at first
-_REJECTIONS = 3  # that end a descent, each halving the logarithm of the reach
-_CUTS_IN_A_ROW = 10  # rejections that taught the model a mode, and so shrink the reach less
+_REJECTIONS = 3  # end a descent
+_CUTS_IN_A_ROW = 10  # end it too: rejections that showed the model another mode
 _PENALTY = 2.0  # an infeasible design counts as heavier, by 1/λ to this power
 _WORTH_SCALING = 0.9  # of the best weight
-_KICKED_SHARE = 0.25  # of the groups, at a restart
+_NEAR, _FAR = 0.2, 0.45  # the share of the groups that a restart changes
 _KICK = 0.7  # the standard deviation of the change in their areas' logarithms
-_ROAM = 2
 
 
 @dataclass
@@ -44,8 +43,9 @@ class Guided(Script):
         while len(self.archive) < space.sections**space.groups:
             self.generation += 1
             self.model.cuts.thin(self.rng)
-            home = self.archive.best if self.rng.random() * _ROAM < 1 else latest
-            latest = yield from self.descend(self.kick(home.design), bold=self.generation % 2 == 0)
+            roam = self.rng.random() < 0.5
+            start = self.kick(latest, _FAR) if roam else self.kick(self.archive.best, _NEAR)
+            latest = yield from self.descend(start, bold=self.generation % 2 == 0)
 
     def descend(self, start: Integers, bold: bool) -> Steps[Point]:
         """Follow the model while it promises something; return the best design on the way."""
@@ -81,21 +81,21 @@ class Guided(Script):
         return point
 
     def scale_up(self, point: Point) -> Steps[None]:
-        """Cuts approach from the infeasible side, slowly; areas times 1/λ are feasible at once."""
+        """Cuts approach from the infeasible side, slowly; areas times 1/λ cross over at once."""
         areas = self.space.areas
         design = areas[:-1].searchsorted(areas[point.design] * point.overload)
         lighter = self.space.weigh(design) < _WORTH_SCALING * self.archive.best.weight
         if lighter and design not in self.archive:
             yield from self.analyse("step", design)
 
-    def kick(self, design: Integers) -> Integers:
+    def kick(self, origin: Point, share: float) -> Integers:
         """A new design: a random walk from the given one, until it leaves the archive."""
         groups, sections = self.space.groups, self.space.sections
-        sizes = np.log(self.space.areas)
+        design, sizes = origin.design, np.log(self.space.areas)
         for _ in range(20):
             wanted = sizes[design] + _KICK * self.rng.standard_normal(groups)
             nearest = np.abs(sizes - wanted[:, None]).argmin(axis=1)
-            design = np.where(self.rng.random(groups) < _KICKED_SHARE, nearest, design)
+            design = np.where(self.rng.random(groups) < share, nearest, design)
             if design not in self.archive:
                 return design
         while True:  # the space is nearly used up, or its areas repeat

@@ -8,9 +8,9 @@ from .archive import Archive, Point
 from .cuts import Cut, Cuts
 from .method import SearchSpace, Steps
 
-_CONSTRAINTS_PER_GROUP = 12  # those nearest to their limits enter the annealing
-_MOVES_PER_OPTION = 100
-_HOT, _COLD = 0.5, 0.02  # temperatures, in mean steps of weight between neighbouring sections
+_CONSTRAINTS_PER_GROUP = 6  # those nearest to their limits enter the annealing
+_MOVES_PER_OPTION = 150
+_HOT, _COLD = 0.5, 0.03  # temperatures, in mean steps of weight between neighbouring sections
 
 
 class Surrogate:
@@ -93,7 +93,7 @@ class Surrogate:
         rise += capacity - np.minimum(self.archive.capacities(low), capacity)
         distance = (capacity - centre.demands) / np.maximum(rise, 1e-9 * capacity)
         order = np.argsort(distance, kind="stable")
-        return order[~self.constraints.kinked[order]][: _CONSTRAINTS_PER_GROUP * len(low)]
+        return order[~self.constraints.kinked[order]][: _CONSTRAINTS_PER_GROUP * (len(low) + 2)]
 
     def _shares(
         self, centre: Point, kept: Integers, groups: Integers, sections: Integers

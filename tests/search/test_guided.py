@@ -43,6 +43,19 @@ def test_it_finds_the_optimum_of_other_trusses_in_a_small_share_of_their_designs
     assert search(problem, "guided", budget=300).best.weight == lightest_feasible(problem)
 
 
+def test_it_comes_near_the_best_known_weight_where_stability_governs():
+    problem = load_problem("lattice-dome")
+    run = search(problem, "guided", budget=600)
+    assert run.best.feasible
+    assert run.best.weight < 1.03 * problem.best_known.weight
+
+
+def test_it_finds_the_lightest_tower_that_does_not_collapse():
+    run = search(REFERENCE / "twenty-five-bar-collapse.toml", "guided", budget=1000)
+    # The optimum of the static theorem's mixed-integer program, by scipy.optimize.milp.
+    assert run.best.weight == pytest.approx(551.86011)
+
+
 @pytest.mark.parametrize("budget", [1, 7, 53])
 def test_probes_count_against_the_budget(budget):
     assert search("classic-72", "guided", budget=budget).analyses == budget
