@@ -1,13 +1,14 @@
 """The one loop that runs every method. It owns the budget, the log and the best design."""
 
 from collections.abc import Callable
+from copy import deepcopy
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..kernels.evaluation import Constraints, Detail
+from ..kernels.evaluation import Detail
 from ..trusses.errors import ProblemError
 from .logbook import Logbook
 from .method import Method, SearchSpace
@@ -97,7 +98,7 @@ def _search_space(evaluator: "Evaluator", method: type[Method], budget: int | No
     """Copies throughout: no method can reach the problem, or change it for later runs."""
     constraints = None
     if Detail(method.detail) is Detail.RATIOS:
-        constraints = Constraints(*(column.copy() for column in evaluator.constraints))
+        constraints = deepcopy(evaluator.constraints)
     return SearchSpace(evaluator.areas.copy(), evaluator.group_weights.copy(), budget, constraints)
 
 

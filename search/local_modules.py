@@ -48,9 +48,7 @@ def import_from(sources: Sources, module: str) -> ModuleType:
     """Import a module, with `sources` taking the place of any earlier ones."""
     with _importer.lock:
         if sources != _importer.sources:
-            for name in _importer.sources.keys() | sources.keys():
-                sys.modules.pop(name, None)
-            _importer.sources = sources
+            _importer.switch(sources)
         if sources and _importer not in sys.meta_path:
             sys.meta_path.insert(0, _importer)
         return import_module(module)
@@ -77,6 +75,16 @@ class _Importer(MetaPathFinder, Loader):
     def __init__(self) -> None:
         self.sources: Sources = {}
         self.lock = threading.RLock()
+        self._shelved: dict[frozenset[tuple[str, Source]], dict[str, ModuleType]] = {}
+
+    def switch(self, sources: Sources) -> None:
+        """Shelve the modules in use, so that methods which take turns are each imported once."""
+        in_use = {name: sys.modules.pop(name) for name in self.sources if name in sys.modules}
+        self._shelved[frozenset(self.sources.items())] = in_use
+        for name in sources:
+            sys.modules.pop(name, None)
+        sys.modules.update(self._shelved.pop(frozenset(sources.items()), {}))
+        self.sources = sources
 
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None

@@ -77,7 +77,9 @@ def canonical(value: Any) -> Any:
 
 
 def _checked(place: str, value: Any, hint: Any, declared: inspect.Parameter | None) -> Any:
-    value = canonical(_plain(place, value))
+    value = _plain(place, value)
+    if isinstance(value, float):
+        value = canonical(value)
     kind, *notes = typing.get_args(hint) if typing.get_origin(hint) is Annotated else (hint,)
     default = declared.default if declared else inspect.Parameter.empty
     if value is None and default is None:

@@ -25,7 +25,7 @@ class Surrogate:
         self.groups = np.arange(space.groups)
         self.slopes: Floats = np.zeros((space.groups, len(self.constraints.group)))  # by 1/area
         self.cuts = Cuts(space.areas)
-        # The farthest sections of the next smaller and the next larger area, since areas may repeat.
+        # The farthest section of the next smaller and of the next larger area: areas may repeat.
         areas = space.areas
         smaller = np.maximum(areas.searchsorted(areas) - 1, 0)
         larger = np.minimum(areas.searchsorted(areas, "right"), space.sections - 1)

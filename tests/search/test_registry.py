@@ -107,8 +107,10 @@ def test_a_users_parameters_come_from_the_constructor():
 
 def test_modules_of_one_name_in_two_folders_stay_apart(tmp_path):
     one, two = write_method(tmp_path / "a", 1), write_method(tmp_path / "b", 2, "utf-8-sig")
+    first = one.load()
     assert one.start(SPACE, 0).ask() == [[1, 1]] * 2
     assert two.start(SPACE, 0).ask() == [[2, 2]] * 2
+    assert one.load() is first
     assert write_method(tmp_path / "a", 0).start(SPACE, 0).ask() == [[0, 0]] * 2
     assert not list(tmp_path.rglob("__pycache__"))
 
