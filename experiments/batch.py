@@ -1,6 +1,6 @@
 """What a worker does: several runs on one problem, encoded for storing.
 
-Every worker imports this module, so it keeps clear of pandas and pydantic.
+Every worker imports this module, so it keeps clear of pandas.
 """
 
 import json
