@@ -1,4 +1,4 @@
-"""Format version 1, as stored by release 0.1.0. Neither the folder nor these values may change."""
+"""Format version 1. Neither the stored folder nor these values may ever change."""
 
 import json
 import shutil
