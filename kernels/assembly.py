@@ -1,5 +1,7 @@
 """Strains, internal forces and the Hessian at a displaced state (eq. 1 to 3)."""
 
+import numpy as np
+
 from .jit import inlined, routine
 from .lanes import Lanes, Mask, Table, components, dot, fma, spread, sqrt, where
 from .nodal import pull, relative, rest_span
@@ -18,6 +20,7 @@ def stress_of(work: Workspace, member: int) -> Lanes:
 def unload(structure: Structure, work: Workspace, at: Mask) -> None:
     state, (modulus, offset, flow) = work.state, work.branches
     state.load_factor[0] = where(at, 0.0, state.load_factor[0])
+    state.safe_reach[0] = where(at, np.inf, state.safe_reach[0])
     for i in range(structure.skyline.size):
         state.displacement[i] = where(at, 0.0, state.displacement[i])
     for member in range(structure.members.count):

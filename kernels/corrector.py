@@ -7,19 +7,21 @@ from .skyline import inner_product, solve, solve_load
 from .structure import Structure
 from .workspace import Workspace
 
-BALANCE_TOLERANCE = 1e-9  # of the residual to the load, or of a correction to the state
+BALANCE_TOLERANCE = 1e-8  # of the residual to the load, or of a correction to the state
 MAX_CORRECTION = 0.02  # a larger one could land on another branch
 MAX_ITERATIONS = 12
 
 
 @routine
-def correct(structure: Structure, work: Workspace, s: Lanes, pending: Mask) -> tuple[Mask, Mask]:
+def correct(
+    structure: Structure, work: Workspace, s: Lanes, tolerance: Lanes, pending: Mask
+) -> tuple[Mask, Mask]:
     """Balance the linearised state at `s`; tell where that failed, and where it had to move."""
     skyline, state, series = structure.skyline, work.state, work.segment.load_factor
     load, change, tangent = work.load, work.residual, work.tangent
     normal = work.segment.displacement[1]
     load_scale = fma(magnitude(series[1]), s, magnitude(series[0]))
-    allowed = BALANCE_TOLERANCE * load_scale
+    allowed = tolerance * load_scale
     allowed *= allowed * inner_product(skyline, load, load)
     failed, moved = everywhere(False), everywhere(False)
     for _ in range(MAX_ITERATIONS):
@@ -37,7 +39,7 @@ def correct(structure: Structure, work: Workspace, s: Lanes, pending: Mask) -> t
         size = sqrt(inner_product(skyline, change, change))
         size = size / fma(structure.members.mean_length, s, distance) + magnitude(rise) / load_scale
         failed |= pending & ~(size <= MAX_CORRECTION)
-        pending &= ~failed & (size > BALANCE_TOLERANCE)
+        pending &= ~failed & (size > tolerance)
         if not any_of(pending):
             break
         moved |= pending

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -19,6 +19,8 @@ from .workspace import Workspace, allocate_workspace
 
 CHUNK_SECONDS = 0.05  # Ctrl-C waits for a kernel to return
 THREADED_SECONDS = 0.04  # joblib needs about 11 ms to hand work out and collect it
+
+Kernel = Callable[[Workspace, Designs, Findings, float], None]
 
 _NO_USAGE = np.empty((2, 0), dtype=np.int64)
 _NO_STATES = np.empty((0, 0)), np.empty((0, 0, 0)), np.empty((0, 0, 0))
@@ -58,7 +60,7 @@ class Engine:
         return findings
 
     @cached_property
-    def kernel(self) -> Callable[[Workspace, Designs, Findings, float], None]:
+    def kernel(self) -> Kernel:
         """Compiled, or loaded from disk, on first use; a problem needs only one of the two."""
         structure = self.structure
         samples: tuple[Any, ...] = (
@@ -74,8 +76,22 @@ class Engine:
             return lambda work, designs, findings, _: solve(structure, work, designs, findings)
         from .nonlinear import follow_designs
 
-        follow = specialise(follow_designs, *samples, 0.0)
-        return lambda *arguments: follow(structure, *arguments)
+        follow = partial(specialise(follow_designs, *samples, 0.0), structure)
+        if structure.cases > 1:
+            self._put_weakest_case_first(follow)
+        return follow
+
+    def _put_weakest_case_first(self, follow: Kernel) -> None:
+        """Later cases stop at the lowest load factor so far, which spares their critical points.
+
+        A few uniform designs decide, so the order depends on the problem alone.
+        """
+        structure = self.structure
+        sections = np.linspace(0, len(structure.sections.area.array) - 1, 8).astype(np.int64)
+        designs = np.repeat(sections[:, None], structure.sections.groups, axis=1)
+        found = self._blank_findings(len(designs), usage=False, states=True)
+        follow(allocate_workspace(structure), designs, found, 1.0)
+        structure.case_order.array[:] = np.argsort(found.ends.mean(axis=0).round(6), kind="stable")
 
     def _blank_findings(self, count: int, usage: bool, states: bool) -> Findings:
         structure, recorded = self.structure, _NO_STATES

@@ -43,7 +43,7 @@ def follow_designs(
         occupied = work.block.row[0] >= 0.0
         if not any_of(occupied):
             return
-        case = where(turn < cases, turn, turn - cases)
+        case = case_of(structure, turn)
         target = spread(survey) if survey else load_factor  # going further would tell nothing
         if any_of(ended & occupied):
             cause = where(ended, start_path(structure, work, case, target, ended), cause)
@@ -64,6 +64,14 @@ def follow_designs(
         if any_of(vacant):
             store_verdict(structure, work.block, findings, load_factor, governing, vacant)
         turn += where(ended, 1.0, 0.0)
+
+
+@inlined
+def case_of(structure: Structure, turn: Lanes) -> Lanes:
+    case, place = spread(0.0), where(turn < structure.cases, turn, turn - structure.cases)
+    for k in range(structure.cases):
+        case = where(place == k, structure.case_order[k], case)
+    return case
 
 
 @inlined

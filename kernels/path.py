@@ -1,18 +1,29 @@
 """One step along the load path, towards its first violation (eq. 4 to 7)."""
 
+import numpy as np
+
 from .assembly import deform, linearise
-from .corrector import correct
+from .corrector import BALANCE_TOLERANCE, correct
 from .evaluation import Governing
 from .jit import inlined
 from .lanes import Lanes, Mask, any_of, everywhere, smaller, spread, where
 from .limits import GOES_ON, Stop, first_violation, load_stop
 from .plasticity import any_nonzero, first_branch_change, settle_flow, stop_all_flow
 from .predictor import move, predict_segment
-from .stability import classify, locate_critical_point, pivots_exceed, take_tangent_as_mode
+from .stability import (
+    classify,
+    locate_critical_point,
+    pivots_exceed,
+    remember_pivots,
+    safe_reach,
+    take_tangent_as_mode,
+)
 from .structure import RIGID, Structure
 from .workspace import Workspace
 
 MAX_RETRIES = 12
+# Next to a critical point a correction is mostly round-off, magnified along the mode.
+CRITICAL_TOLERANCE = 1e-7
 SHORT_OF_PEAK = 1e-4  # a limit point is checked this share of the segment early, while stable
 PAST_BIFURCATION = 1e-5
 # Coordinates typed to twelve digits turn a bifurcation into a very sharp bend. A path that
@@ -34,6 +45,7 @@ def advance(
         active &= cause == GOES_ON
         flowing = any_nonzero(structure, work.branches.flow)
         yielded = any_nonzero(structure, work.branches.offset)
+    remember_pivots(structure, work)
     order, reach = predict_segment(structure, work, where(active, 1.0, 0.0), target)
     stop = load_stop(work, order, reach, target)
     if structure.law.plastic:
@@ -81,7 +93,8 @@ def land(
                 s, cause = where(hunting, before, s), where(hunting, Governing.LIMIT_POINT, cause)
                 located |= hunting
                 continue
-        failed, moved = correct(structure, work, s, pending)
+        tolerance = where(cause == Governing.LIMIT_POINT, CRITICAL_TOLERANCE, BALANCE_TOLERANCE)
+        failed, moved = correct(structure, work, s, tolerance, pending)
         failed |= pending & ~pivots_exceed(structure, work, spread(0.0))
         # A corrected point is off the polynomial that placed the stop: stop short, and aim again.
         pending &= failed | (moved & ~(cause == GOES_ON))
@@ -90,6 +103,8 @@ def land(
         located &= ~pending
         retries += 1
 
+    watched = active & (cause < 0.0)
+    work.state.safe_reach[0] = where(watched, safe_reach(structure, work, s), np.inf)
     critical = active & (cause == Governing.LIMIT_POINT)
     if any_of(critical | pending):
         move(structure, work, order, where(pending, 0.0, final), critical | pending)

@@ -28,11 +28,11 @@ from .skyline import inner_product, solve, solve_load
 from .structure import ENGINEERING, RIGID, Structure
 from .workspace import MAX_ORDER, Workspace
 
-SERIES_TOLERANCE = 1e-10  # the last term, relative to the sum
+SERIES_TOLERANCE = 1e-9  # the last term, relative to the sum
 MIN_ORDER = 3
 # Stability is tested at a segment's end, so even an exact series may not change the truss much.
 MAX_TURN = 0.2  # of any member, in radians
-MAX_CURVE = 0.1  # the strains' second-order term, relative to the strains
+MAX_CURVE = 0.25  # the strains' second-order term, relative to the strains
 
 
 @routine
@@ -61,7 +61,7 @@ def predict_segment(
         return 1, where(growing, 2.0 * magnitude((target - start) / rate), 0.0)
 
     distance = sqrt(inner_product(skyline, work.state.displacement, work.state.displacement))
-    longest = MAX_TURN / turn
+    longest = smaller(work.state.safe_reach[0], MAX_TURN / turn)
     reach = where(growing, smaller(magnitude((target - start) / rate), longest), 0.0)
     order = 1
     while order < MAX_ORDER and any_of(growing):
@@ -120,7 +120,8 @@ def add_nonlinear_forces(structure: Structure, work: Workspace, order: int) -> N
     forces, engineering = segment.displacement[order], members.kinematics == ENGINEERING
     for i in range(structure.skyline.size + 1):
         forces[i] = 0.0
-    for member in range(members.count):
+    for position in range(members.count):
+        member = members.by_node[position]
         equations, strain = members.equations[member], segment.strain[member]
         # Under Green strain the force density is the strain times a constant.
         density = segment.force_density[member] if engineering else strain

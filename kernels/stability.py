@@ -1,5 +1,7 @@
 """Critical points: where the Hessian's lowest eigenvalue reaches zero (eq. 6), and their kind."""
 
+import numpy as np
+
 from .assembly import deform, linearise
 from .evaluation import Governing
 from .jit import routine
@@ -38,6 +40,26 @@ def pivots_exceed(structure: Structure, work: Workspace, share: Lanes) -> Mask:
     for i in range(structure.skyline.size):
         firm &= pivot(structure.skyline, hessian, i) * hessian.unloaded_inverse_pivot[i] > share
     return firm
+
+
+@routine
+def remember_pivots(structure: Structure, work: Workspace) -> None:
+    for i in range(structure.skyline.size):
+        work.hessian.earlier_inverse_pivot[i] = work.hessian.inverse_pivot[i]
+
+
+@routine
+def safe_reach(structure: Structure, work: Workspace, s: Lanes) -> Lanes:
+    """How long the next segment may be, given how the pivots fell over the last one, of length s.
+
+    A pivot could dip below zero and recover within a segment. Twice the distance to the zero of
+    its secant never passes the bottom of a parabola that dips so.
+    """
+    hessian, fall = work.hessian, spread(1.0)
+    for i in range(structure.skyline.size):
+        kept = pivot(structure.skyline, hessian, i) * hessian.earlier_inverse_pivot[i]
+        fall = smaller(kept, fall)
+    return where(fall < 1.0, 2.0 * s * fall / (1.0 - fall), np.inf)
 
 
 @routine

@@ -1,7 +1,7 @@
 """The evaluator's predictor, corrector and flow rule as single steps, for `trace`."""
 
 from .assembly import linearise
-from .corrector import correct
+from .corrector import BALANCE_TOLERANCE, correct
 from .evaluation import Governing
 from .jit import lane_kernel
 from .lanes import any_of, everywhere, first_lane, spread
@@ -50,7 +50,7 @@ def visit(structure: Structure, work: Workspace, order: int, s: float, balance: 
     move(structure, work, order, spread(s), everywhere(True))
     linearise(structure, work)
     if balance:
-        failed, _ = correct(structure, work, spread(s), everywhere(True))
+        failed, _ = correct(structure, work, spread(s), spread(BALANCE_TOLERANCE), everywhere(True))
         if any_of(failed):
             return -1
     negative = 0

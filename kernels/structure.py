@@ -36,6 +36,7 @@ class Members(NamedTuple):
     spatial: bool
     kinematics: int
     mean_length: float
+    by_node: Table  # the members, ordered so that neighbours share nodes, and so cache lines
     group: Table
     equations: Table  # [member]: x, y, z of its first node, then of its second
     span: Table  # [member]: x, y, z
@@ -93,6 +94,7 @@ class Structure(NamedTuple):
     sections: Sections
     bounds: Bounds
     cases: int
+    case_order: Table  # [turn]: the case to follow
     loads: Table  # [case][equation]
     probe: Table  # [equation]: a vector with no symmetry, to start inverse iteration
 
@@ -141,6 +143,7 @@ def build_structure(problem: Problem, numbers: Integers, *, by_group: bool) -> S
             spatial=numbers.shape[1] == 3,
             kinematics=_kinematics(problem),
             mean_length=float(problem.lengths.mean()),
+            by_node=Table.of_indices(np.lexsort(np.sort(equations[:, ::3], axis=1).T[::-1])),
             group=Table.of_indices(problem.member_groups),
             equations=Table.of_indices(equations),
             span=Table.of_floats(spans),
@@ -163,6 +166,7 @@ def build_structure(problem: Problem, numbers: Integers, *, by_group: bool) -> S
         ),
         bounds=_bounds(problem, numbers),
         cases=len(loads),
+        case_order=Table.of_indices(np.arange(len(loads))),
         loads=Table.of_floats(loads),
         probe=Table.of_floats((np.arange(1, size + 2) ** 2 * np.sqrt(2)) % 1 - 0.5),
     )

@@ -25,6 +25,7 @@ class Hessian(NamedTuple):
     entries: Table
     inverse_pivot: Table
     unloaded_inverse_pivot: Table
+    earlier_inverse_pivot: Table  # at the start of the segment
     member_block: Table
 
 
@@ -32,6 +33,7 @@ class State(NamedTuple):
     """A point on, or near, the load path."""
 
     load_factor: Table  # one entry
+    safe_reach: Table  # one entry: the longest next segment that cannot hide an instability
     displacement: Table  # [equation]
     span: Table  # [member]: x, the vector between its displaced nodes
     strain: Table
@@ -85,10 +87,15 @@ def allocate_workspace(structure: Structure) -> Workspace:
             outgoing=lanes(4),
         ),
         hessian=Hessian(
-            lanes(structure.skyline.entries), lanes(equations), lanes(equations), lanes(6)
+            lanes(structure.skyline.entries),
+            lanes(equations),
+            lanes(equations),
+            lanes(equations),
+            lanes(6),
         ),
         state=State(
             load_factor=lanes(1),
+            safe_reach=lanes(1),
             displacement=lanes(equations),
             span=Table.of_vectors(members),
             strain=lanes(members),
