@@ -1,7 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench clean
+AVX2 := NUMBA_CPU_NAME=haswell \
+	NUMBA_CPU_FEATURES=+64bit,+avx,+avx2,+bmi,+bmi2,+cmov,+fma,+popcnt,+sse4.2
+
+.PHONY: demo test test-avx2 lint bench bench-avx2 clean
 
 demo: .venv/with-core
 	$(BIN)/angeltruss run paper --out out/paper
@@ -9,6 +12,9 @@ demo: .venv/with-core
 
 test: .venv/with-test .venv/with-dask .venv/with-pymoo
 	$(BIN)/pytest $(ARGS)
+
+test-avx2: .venv/with-test
+	$(AVX2) $(BIN)/pytest tests/kernels
 
 # mypy names a package after its folder, and this checkout may be called anything.
 lint: .venv/with-lint .venv/with-dask .venv/with-pymoo
@@ -20,6 +26,9 @@ lint: .venv/with-lint .venv/with-dask .venv/with-pymoo
 
 bench: .venv/with-pymoo
 	$(BIN)/python -m benchmarks $(ARGS)
+
+bench-avx2: .venv/with-core
+	$(AVX2) $(BIN)/python -m benchmarks throughput --out out/benchmarks-avx2
 
 clean:
 	rm -rf .venv build dist *.egg-info

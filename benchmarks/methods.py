@@ -1,9 +1,5 @@
-"""How often, and how soon, each method reaches the best known weight.
+"""How often, and how soon, each method reaches the best known weight."""
 
-Run it alone with `python -m benchmarks.methods`.
-"""
-
-import argparse
 from contextlib import suppress
 from importlib.util import find_spec
 from itertools import product
@@ -100,10 +96,3 @@ def _time_run(problem: Problem, spec: MethodSpec, seed: int, budget: int) -> dic
         "ms_to_target": 1e3 * seconds if success else np.nan,
         "us_per_analysis": 1e6 * seconds / referee.analyses,
     }
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="only see that it works")
-    table = measure(parser.parse_args().quick)
-    print(table.to_string(index=False, float_format="{:z.1f}".format, na_rep="-"))

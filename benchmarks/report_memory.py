@@ -1,7 +1,5 @@
 """Peak memory and time of `angeltruss report` on a study of 50 million logged designs."""
 
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -9,6 +7,9 @@ from pathlib import Path
 import pandas as pd
 
 import angeltruss as at
+from angeltruss.cli.main import main
+
+from .measuring import in_new_process, peak_megabytes
 
 STUDY = """
 name = "large"
@@ -16,19 +17,6 @@ problems = ["ten-bar"]
 seeds = {seeds}
 budget = 10_000
 methods = [{{ name = "ga", population = 2000 }}, {{ name = "random", population = 2000 }}]
-"""
-
-# On Linux a child inherits its parent's `ru_maxrss`, but not the high-water mark in /proc.
-REPORT = r"""
-import pathlib, re, resource, sys
-from angeltruss.cli.main import main
-
-assert main(["report", sys.argv[1]]) == 0
-if sys.platform == "linux":
-    status = pathlib.Path("/proc/self/status").read_text()
-    print(1024 * int(re.search(r"VmHWM:\s*(\d+)", status)[1]))
-else:
-    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
 
 
@@ -41,18 +29,19 @@ def measure(quick: bool) -> pd.DataFrame:
             file.write_text(STUDY.format(seeds=seeds))
             runs = at.run_study(file, folder, progress=False).runs
             start = time.perf_counter()
-            printed = subprocess.check_output([sys.executable, "-c", REPORT, folder], text=True)
+            peak = in_new_process(report, folder)
             rows.append(
                 {
                     "runs": len(runs),
                     "designs": runs["evaluations"].sum(),
                     "seconds": time.perf_counter() - start,
-                    "peak_mb": int(printed.split()[-1]) / 1e6,
+                    "peak_mb": peak,
                     "stored_mb": sum(p.stat().st_size for p in folder.rglob("*.parquet")) / 1e6,
                 }
             )
     return pd.DataFrame(rows)
 
 
-if __name__ == "__main__":
-    print(measure(quick="--quick" in sys.argv).round(1).to_string(index=False))
+def report(folder: str) -> float:
+    assert main(["report", folder]) == 0
+    return peak_megabytes()

@@ -1,0 +1,76 @@
+"""`evaluate` on one core beside its peers, on 4,096 designs near the best known.
+
+A peer's `error` is the largest relative difference of its load factors from ours.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+import angeltruss as at
+from angeltruss.trusses.reader import bundled_problems
+
+from .generated import sample_designs
+from .measuring import best_times
+from .peers import OpenSees, StackedNumpy, import_opensees
+
+PEER_MEMBERS = 6000  # OpenSees gets as many of the designs as hold this many members
+
+
+def measure(quick: bool) -> pd.DataFrame:
+    with threadpool_limits(1):
+        return pd.DataFrame([_compare(problem, quick) for problem in _problems()])
+
+
+def _problems() -> Iterator[at.Problem]:
+    for problem in map(at.load_problem, bundled_problems()):
+        yield problem
+        if problem.analysis.kind == "nonlinear":
+            analysis = replace(problem.analysis, strain="engineering")
+            yield replace(problem, name=f"{problem.name}, engineering", analysis=analysis)
+    yield _plastic_ten_bar()
+
+
+def _plastic_ten_bar() -> at.Problem:
+    """Hardening bars, sized for deflection; its designs come from the whole catalog."""
+    problem = at.load_problem("ten-bar")
+    none = np.full(problem.group_count, np.inf)
+    sway = np.where(problem.fixed, np.inf, 15.0)
+    return replace(
+        problem,
+        name="ten-bar-plastic",
+        analysis=replace(problem.analysis, strain="engineering"),
+        material=replace(problem.material, yield_stress=25_000.0, hardening=0.05),
+        limits=replace(problem.limits, tension=none, compression=none, displacement=sway),
+        best_known=None,
+    )
+
+
+def _compare(problem: at.Problem, quick: bool) -> dict[str, Any]:
+    designs = sample_designs(problem, 16 if quick else 4096)
+    load_factors = at.evaluate(problem, designs).load_factor
+    peers = {}
+    if import_opensees():
+        steps = 100 if problem.material.yield_stress else None
+        peers["opensees"] = (
+            OpenSees(problem, steps),
+            designs[: PEER_MEMBERS // len(problem.members)],
+        )
+    if problem.analysis.kind == "linear":
+        peers["numpy"] = StackedNumpy(problem), designs
+    tasks = {name: partial(*peer) for name, peer in peers.items()}
+    seconds = best_times(
+        {"ours": partial(at.evaluate, problem, designs)} | tasks, 1 if quick else 5
+    )
+    ours = seconds["ours"] / len(designs)
+    row = {"problem": problem.name, "per_second": 1 / ours, "us": 1e6 * ours}
+    for name, (peer, sample) in peers.items():
+        row[f"{name}_us"] = 1e6 * seconds[name] / len(sample)
+        row[f"{name}_times"] = seconds[name] / len(sample) / ours
+        row[f"{name}_error"] = np.abs(peer(sample) / load_factors[: len(sample)] - 1).max()
+    return row
