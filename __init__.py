@@ -13,13 +13,13 @@ if TYPE_CHECKING:
     from .experiments.runner import run_study as run_study
     from .kernels.analysis import DesignAnalysis as DesignAnalysis
     from .kernels.analysis import analyze as analyze
+    from .kernels.equilibrium_path import CriticalPoint as CriticalPoint
+    from .kernels.equilibrium_path import EquilibriumPath as EquilibriumPath
     from .kernels.evaluation import Detail as Detail
     from .kernels.evaluation import Evaluation as Evaluation
     from .kernels.evaluator import evaluate as evaluate
     from .kernels.inspection import eigenvalues as eigenvalues
     from .kernels.inspection import hessian as hessian
-    from .kernels.equilibrium_path import CriticalPoint as CriticalPoint
-    from .kernels.equilibrium_path import EquilibriumPath as EquilibriumPath
     from .kernels.tracing import trace as trace
     from .results.study import Study as Study
     from .results.study import read_study as read_study

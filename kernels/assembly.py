@@ -3,7 +3,7 @@
 import numpy as np
 
 from .jit import inlined, routine
-from .lanes import Lanes, Mask, Table, components, dot, fma, spread, sqrt, where
+from .lanes import Lanes, Mask, components, dot, fma, spread, sqrt, where
 from .nodal import pull, relative, rest_span
 from .skyline import clear, factorise
 from .structure import ENGINEERING, RIGID, Structure

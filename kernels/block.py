@@ -9,7 +9,7 @@ from ..trusses.model import Floats, Integers
 from .evaluation import TOLERANCE, Designs
 from .jit import inlined, routine
 from .lanes import WIDTH, Lanes, Mask, cells, larger, magnitude, smaller, spread, where
-from .structure import Structure
+from .structure import Bounds, Structure
 from .workspace import Block, Workspace
 
 NO_ROW = -1
@@ -28,7 +28,7 @@ class Findings(NamedTuple):
     displacements: Floats  # (designs, cases, equations)
 
 
-@routine
+@inlined
 def take_designs(
     structure: Structure, block: Block, designs: Designs, row: int, vacant: Mask
 ) -> int:
@@ -59,7 +59,7 @@ def _send(block: Block, at: Mask, first: Lanes, second: Lanes, third: Lanes) -> 
     return cells(block.outgoing)
 
 
-@routine
+@inlined
 def store_verdict(
     structure: Structure,
     block: Block,
@@ -102,16 +102,21 @@ def store_state(work: Workspace, findings: Findings, case: Lanes, end: Lanes, at
                 findings.displacements[row, column, i] = displacement[i][lane]
 
 
+@inlined
+def stress_ratio(bounds: Bounds, block: Block, member: int, stress: Lanes) -> Lanes:
+    compression = larger(bounds.compression[member], block.buckling[bounds.strut[member]])
+    return stress * where(stress > 0.0, bounds.tension[member], -compression)
+
+
 @routine
 def note_usage(structure: Structure, block: Block, afresh: Mask, at: Mask) -> None:
     """Keep each member's worst stress over its limit, or its largest where there are no limits."""
     bounds = structure.bounds
     for member in range(structure.members.count):
         stress = block.stress[member]
-        usage = magnitude(stress)
-        if bounds.on_stress:
-            compression = larger(bounds.compression[member], block.buckling[bounds.strut[member]])
-            usage *= where(stress > 0.0, bounds.tension[member], compression)
+        usage = (
+            stress_ratio(bounds, block, member, stress) if bounds.on_stress else magnitude(stress)
+        )
         usage = where(afresh, usage, larger(usage, block.usage[member]))
         block.usage[member] = where(at, usage, block.usage[member])
 

@@ -2,7 +2,7 @@
 
 from .assembly import linearise, out_of_balance
 from .jit import routine
-from .lanes import Lanes, Mask, Table, any_of, everywhere, fma, magnitude, sqrt, where
+from .lanes import Lanes, Mask, any_of, everywhere, fma, magnitude, spread, sqrt, where
 from .skyline import inner_product, solve, solve_load
 from .structure import Structure
 from .workspace import Workspace
@@ -14,9 +14,12 @@ MAX_ITERATIONS = 12
 
 @routine
 def correct(
-    structure: Structure, work: Workspace, s: Lanes, tolerance: Lanes, pending: Mask
+    structure: Structure, work: Workspace, s: Lanes, tolerance: Lanes, held: Mask, pending: Mask
 ) -> tuple[Mask, Mask]:
-    """Balance the linearised state at `s`; tell where that failed, and where it had to move."""
+    """Balance the linearised state at `s`; tell where that failed, and where it had to move.
+
+    In the lanes `held`, the load factor stays as it is.
+    """
     skyline, state, series = structure.skyline, work.state, work.segment.load_factor
     load, change, tangent = work.load, work.residual, work.tangent
     normal = work.segment.displacement[1]
@@ -30,10 +33,13 @@ def correct(
         if not any_of(pending):
             break
         solve(skyline, work.hessian, change)
-        solve_load(skyline, work.hessian, load, tangent)
-        rise = -inner_product(skyline, normal, change) / inner_product(skyline, normal, tangent)
-        for i in range(skyline.size):
-            change[i] = fma(rise, tangent[i], change[i])
+        rise = spread(0.0)
+        if any_of(pending & ~held):
+            solve_load(skyline, work.hessian, load, tangent)
+            rise = -inner_product(skyline, normal, change) / inner_product(skyline, normal, tangent)
+            rise = where(held, 0.0, rise)
+            for i in range(skyline.size):
+                change[i] = fma(rise, tangent[i], change[i])
         # Round-off leaves a slender truss a residual that no correction removes.
         distance = sqrt(inner_product(skyline, state.displacement, state.displacement))
         size = sqrt(inner_product(skyline, change, change))

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..trusses.errors import ProblemError
 from ..trusses.model import Floats, Problem
+from ..trusses.reader import load_problem
 from .designs import check_designs
 from .engine import engine_for
 from .evaluation import Constraints, Detail, Evaluation
@@ -20,8 +21,6 @@ def evaluate(problem: Problem, designs: ArrayLike, jobs: int = 1) -> Evaluation:
     A large batch is spread over `jobs` threads (-1 for every core). A design's result has
     the same bits alone, in any batch and with any `jobs`.
     """
-    from ..trusses.reader import load_problem  # here, to spare a study's workers its imports
-
     return Evaluator(load_problem(problem), jobs)(designs)
 
 

@@ -18,6 +18,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 from platformdirs import user_cache_path
 
@@ -99,7 +100,7 @@ class _DiskCache(NullCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         if not self.bare:
-            target_context.refresh()  # starts Numba's runtime, and takes longer than its import
+            rtsys.initialize(target_context)  # Numba's cache loads its whole compiler for this
         with suppress(Exception):
             stored = self._path(sig, target_context).read_bytes()
             digest, payload = stored[:_DIGEST_SIZE], stored[_DIGEST_SIZE:]

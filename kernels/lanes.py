@@ -3,7 +3,8 @@
 Inside a kernel, `Lanes` is a number with one value per design, `Mask` a truth value per design
 and `Vector` three `Lanes`. Plain numbers mix freely with them. A `Table` is an array of any of
 these, indexed without checks. No operation crosses lanes except `any_of` and `first_lane`,
-and the compiler may not reorder or fuse arithmetic, so a design's bits cannot depend on its neighbours.
+and the compiler may not reorder or fuse arithmetic, so a design's bits cannot depend on its
+neighbours.
 """
 
 import operator

@@ -2,9 +2,11 @@
 
 from typing import NamedTuple
 
+from .assembly import stress_of
+from .block import stress_ratio
 from .evaluation import TOLERANCE, Governing
 from .jit import inlined, routine
-from .lanes import Lanes, Mask, Table, any_of, fma, larger, spread, where
+from .lanes import Lanes, Mask, Table, any_of, fma, larger, magnitude, spread, where
 from .polynomials import differentiate, enclose, first_crossing, value_at
 from .structure import Structure
 from .workspace import Workspace
@@ -88,3 +90,15 @@ def first_violation(structure: Structure, work: Workspace, order: int, stop: Sto
             cause = spread(Governing.DISPLACEMENT)
             stop = earlier(stop, work.polynomial, order, scale, spread(level), cause, passes)
     return stop
+
+
+@routine
+def keeps_limits(structure: Structure, work: Workspace) -> Mask:
+    """Where the current state is within every limit."""
+    bounds, worst = structure.bounds, spread(0.0)
+    for member in range(structure.members.count):
+        worst = larger(stress_ratio(bounds, work.block, member, stress_of(work, member)), worst)
+    for k in range(bounds.displacements):
+        moved = magnitude(work.state.displacement[bounds.equation[k]])
+        worst = larger(moved * bounds.displacement[k], worst)
+    return worst <= 1.0 + TOLERANCE

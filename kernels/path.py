@@ -7,7 +7,7 @@ from .corrector import BALANCE_TOLERANCE, correct
 from .evaluation import Governing
 from .jit import inlined
 from .lanes import Lanes, Mask, any_of, everywhere, smaller, spread, where
-from .limits import GOES_ON, Stop, first_violation, load_stop
+from .limits import GOES_ON, Stop, first_violation, keeps_limits, load_stop
 from .plasticity import any_nonzero, first_branch_change, settle_flow, stop_all_flow
 from .predictor import move, predict_segment
 from .stability import (
@@ -94,7 +94,10 @@ def land(
                 located |= hunting
                 continue
         tolerance = where(cause == Governing.LIMIT_POINT, CRITICAL_TOLERANCE, BALANCE_TOLERANCE)
-        failed, moved = correct(structure, work, s, tolerance, pending)
+        arrives = cause == Governing.NONE
+        failed, moved = correct(structure, work, s, tolerance, arrives, pending)
+        if any_of(moved & arrives):
+            moved &= ~(arrives & keeps_limits(structure, work))
         failed |= pending & ~pivots_exceed(structure, work, spread(0.0))
         # A corrected point is off the polynomial that placed the stop: stop short, and aim again.
         pending &= failed | (moved & ~(cause == GOES_ON))

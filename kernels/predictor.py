@@ -9,7 +9,6 @@ from .jit import routine
 from .lanes import (
     Lanes,
     Mask,
-    Table,
     any_of,
     dot,
     fma,
@@ -115,7 +114,7 @@ def begin_strains(structure: Structure, work: Workspace) -> tuple[Lanes, Lanes]:
 
 @routine
 def add_nonlinear_forces(structure: Structure, work: Workspace, order: int) -> None:
-    """Gather what lower orders contribute to this one: its right-hand side, and part of its strain."""
+    """Gather what lower orders give this one: its right-hand side, and part of its strain."""
     members, state, segment = structure.members, work.state, work.segment
     forces, engineering = segment.displacement[order], members.kinematics == ENGINEERING
     for i in range(structure.skyline.size + 1):

@@ -8,7 +8,6 @@ from .jit import routine
 from .lanes import (
     Lanes,
     Mask,
-    Table,
     any_of,
     dot,
     everywhere,

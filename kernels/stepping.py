@@ -50,7 +50,8 @@ def visit(structure: Structure, work: Workspace, order: int, s: float, balance: 
     move(structure, work, order, spread(s), everywhere(True))
     linearise(structure, work)
     if balance:
-        failed, _ = correct(structure, work, spread(s), spread(BALANCE_TOLERANCE), everywhere(True))
+        tolerance, every = spread(BALANCE_TOLERANCE), everywhere(True)
+        failed, _ = correct(structure, work, spread(s), tolerance, ~every, every)
         if any_of(failed):
             return -1
     negative = 0
