@@ -37,10 +37,10 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/with-core: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m pip install -qq --editable .
 	touch $@
 
 # One stamp per optional extra, as in `make .venv/with-opensees`.
 .venv/with-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	$(BIN)/python -m pip install -qq --editable ".[$*]"
 	touch $@

@@ -108,7 +108,7 @@ class Engine:
 
     def _run(self, designs: Designs, findings: Findings, survey: float, rows: slice) -> None:
         if rows.start or rows.stop < len(designs):
-            designs, findings = designs[rows], Findings(*(array[rows] for array in findings))
+            designs, findings = designs[rows], Findings._make(array[rows] for array in findings)
         try:
             work = self._idle.pop()
         except IndexError:

@@ -105,7 +105,8 @@ def is_linear_elastic(problem: Problem) -> bool:
 
 def unit_weights(problem: Problem) -> Floats:
     """Each group's weight per unit of area."""
-    return problem.material.density * np.bincount(problem.member_groups, problem.lengths)
+    lengths = np.bincount(problem.member_groups, problem.lengths)
+    return problem.material.density * lengths.astype(float)
 
 
 def build_structure(problem: Problem, numbers: Integers, *, by_group: bool) -> Structure:
@@ -127,7 +128,7 @@ def build_structure(problem: Problem, numbers: Integers, *, by_group: bool) -> S
     slot = skyline.base.array[i // 2] + 2 * j + i % 2
     if by_group:
         keys, term = np.unique([slot, problem.member_groups[member]], axis=1, return_inverse=True)
-        slot, source, factor = *keys, np.bincount(term.ravel(), factor)
+        slot, source, factor = keys[0], keys[1], np.bincount(term.ravel(), factor).astype(float)
     else:
         source = np.array([[0, 1, 2], [1, 3, 4], [2, 4, 5]])[row % 3, column % 3]
     start = np.searchsorted(member, np.arange(len(spans) + 1))
@@ -151,7 +152,11 @@ def build_structure(problem: Problem, numbers: Integers, *, by_group: bool) -> S
             inverse_length=Table.of_floats(1 / problem.lengths),
         ),
         scatter=Scatter(
-            len(slot), *map(Table.of_indices, (start, slot, source)), Table.of_floats(factor)
+            terms=len(slot),
+            start=Table.of_indices(start),
+            slot=Table.of_indices(slot),
+            source=Table.of_indices(source),
+            factor=Table.of_floats(factor),
         ),
         law=Law(
             modulus=float(material.modulus),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
+from math import isfinite
 from numbers import Integral, Real
 
 import numpy as np
@@ -138,7 +139,8 @@ class _Tracer:
         places = np.linspace(0, end, STEPS_PER_SEGMENT + 1)
         # A brief snap-through could hide between two points, so look between its limit points.
         slope = Polynomial(self.lanes[1].segment.load_factor.array[: self.order + 1, 0]).deriv()
-        turns = end * slope(Polynomial([0, end])).trim(1e-14 * abs(slope(0))).roots()
+        scaled = Polynomial(slope.coef * end ** np.arange(len(slope.coef)))
+        turns = end * scaled.trim(1e-14 * abs(slope(0))).roots().astype(complex)
         turns = np.sort(turns.real[(turns.imag == 0) & (turns.real > 0) & (turns.real < end)])
         for before, s in pairwise(np.sort([*places, *(turns[1:] + turns[:-1]) / 2])):
             for place, multiplicity in list(self.crossings(before, s)):
@@ -216,7 +218,7 @@ def _case_index(problem: Problem, load_case: int | str) -> int:
 
 
 def _check_stops(load_factor: object, displacement: object, steps: object) -> None:
-    if not (load_factor is None or (isinstance(load_factor, Real) and abs(load_factor) < np.inf)):
+    if not (load_factor is None or (isinstance(load_factor, Real) and isfinite(load_factor))):
         raise ProblemError(f"load_factor is {load_factor!r}; give a finite number")
     if not (displacement is None or (isinstance(displacement, Real) and float(displacement) > 0)):
         raise ProblemError(f"displacement is {displacement!r}; give a size above 0")

@@ -30,9 +30,7 @@ def test_every_case_is_in_balance_at_the_load_factor_and_the_place_is_at_its_lim
 
 @pytest.mark.parametrize("kind", ["linear", "nonlinear"])
 @pytest.mark.parametrize(("slenderness", "allowable"), [(50, 18.35), (100, 12.98), (150, 6.64)])
-def test_aisc_column_formula_gives_the_tabulated_stresses_of_36_ksi_steel(
-    kind, slenderness, allowable
-):
+def test_aisc_column_formula_gives_the_known_stresses_of_36_ksi_steel(kind, slenderness, allowable):
     column = build(
         "column",
         [(0, 0), (slenderness, 0)],
