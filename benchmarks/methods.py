@@ -92,7 +92,7 @@ def _time_run(problem: Problem, spec: MethodSpec, seed: int, budget: int) -> dic
     success = referee.lightest <= referee.target
     return {
         "analyses_to_target": referee.analyses if success else np.nan,
-        "gap_percent": 100 * (referee.lightest / problem.best_known.weight - 1),
+        "gap_percent": round(100 * (referee.lightest / problem.best_known.weight - 1), 2) + 0.0,
         "ms_to_target": 1e3 * seconds if success else np.nan,
         "us_per_analysis": 1e6 * seconds / referee.analyses,
     }

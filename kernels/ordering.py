@@ -10,8 +10,9 @@ from ..trusses.model import Integers, Problem
 def number_freedoms(problem: Problem) -> Integers:
     """Each node's equation numbers, (nodes, dimensions); -1 where a direction is fixed."""
     free = ~problem.fixed
-    links = problem.members[free[problem.members].any(axis=2).all(axis=1)]
-    order = min(_candidates(problem, links), key=lambda order: _cost(order, links, free.sum(1)))
+    counts = free.sum(axis=1)
+    links = problem.members[counts[problem.members].min(axis=1) > 0]
+    order = min(_candidates(problem, links), key=lambda order: _cost(order, links, counts))
     numbers = np.full(free.shape, -1)
     numbers[order] = np.where(free[order], free[order].cumsum().reshape(free.shape) - 1, -1)
     return numbers

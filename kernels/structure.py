@@ -106,7 +106,7 @@ def is_linear_elastic(problem: Problem) -> bool:
 def unit_weights(problem: Problem) -> Floats:
     """Each group's weight per unit of area."""
     lengths = np.bincount(problem.member_groups, problem.lengths)
-    return problem.material.density * lengths.astype(float)
+    return np.asarray(problem.material.density * lengths, dtype=float)
 
 
 def build_structure(problem: Problem, numbers: Integers, *, by_group: bool) -> Structure:

@@ -139,7 +139,7 @@ class _Tracer:
         places = np.linspace(0, end, STEPS_PER_SEGMENT + 1)
         # A brief snap-through could hide between two points, so look between its limit points.
         slope = Polynomial(self.lanes[1].segment.load_factor.array[: self.order + 1, 0]).deriv()
-        scaled = Polynomial(slope.coef * end ** np.arange(len(slope.coef)))
+        scaled = Polynomial(slope.coef.astype(float) * end ** np.arange(len(slope.coef)))
         turns = end * scaled.trim(1e-14 * abs(slope(0))).roots().astype(complex)
         turns = np.sort(turns.real[(turns.imag == 0) & (turns.real > 0) & (turns.real < end)])
         for before, s in pairwise(np.sort([*places, *(turns[1:] + turns[:-1]) / 2])):

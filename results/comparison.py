@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy.stats import rankdata
+import scipy
 
 from ..trusses.model import Floats
 from .contests import budgets, contests, samples, tabulate, under_budget
@@ -98,5 +98,5 @@ def _ranks_by_problem(runs: pd.DataFrame) -> Iterator[tuple[int | None, pd.DataF
             for _, contest_runs in contests(rows)
         ).dropna()
         if len(medians):
-            ranks = [rankdata(merge_ties(row)) for row in medians.to_numpy()]
+            ranks = [scipy.stats.rankdata(merge_ties(row)) for row in medians.to_numpy()]
             yield budget, pd.DataFrame(ranks, columns=medians.columns)

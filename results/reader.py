@@ -30,7 +30,7 @@ def read_batches(
                 file = pq.ParquetFile(handle)
                 if absent := set(columns) - set(file.schema_arrow.names):
                     raise pa.ArrowInvalid(f"it has no column {min(absent)}")
-                for batch in file.iter_batches(BATCH_ROWS, columns=columns, use_threads=False):
+                for batch in file.iter_batches(BATCH_ROWS, columns=columns):
                     yield batch.cast(wanted)
         except (OSError, pa.ArrowException) as error:
             raise ProblemError(

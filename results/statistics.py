@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # it loads `stats` on first use, which a summary never comes to
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from ..trusses.model import Floats
 
@@ -33,7 +33,7 @@ def merge_ties(weights: ArrayLike) -> Floats:
 
 def pooled_ranks(samples: Sequence[Floats]) -> list[Floats]:
     """Each weight's rank among those of all the samples."""
-    ranks = stats.rankdata(merge_ties(np.concatenate(samples)))
+    ranks = scipy.stats.rankdata(merge_ties(np.concatenate(samples)))
     return np.split(ranks, np.cumsum([len(sample) for sample in samples])[:-1])
 
 
@@ -56,7 +56,7 @@ def _tests_against_later(samples: Sequence[Floats], a: int) -> Iterator[PairTest
             alike[len(pooled), distinct < len(pooled)].append(b)
     for others in alike.values():
         rivals = np.array([samples[b] for b in others])
-        result = stats.mannwhitneyu(rivals, samples[a][None], alternative="two-sided", axis=1)
+        result = scipy.stats.mannwhitneyu(rivals, samples[a][None], alternative="two-sided", axis=1)
         a12 = result.statistic / (rivals.shape[1] * len(samples[a]))
         for b, p_value, effect in zip(others, result.pvalue, a12, strict=True):
             yield PairTest(a, b, float(p_value), float(effect))
@@ -113,13 +113,13 @@ def friedman_test(ranks: Floats) -> tuple[float, float]:
         return 0.0, 1.0
     if ranks.shape[1] == 2:  # Friedman's test is then the sign test, which SciPy has exactly
         wins, losses = int(np.sum(ranks[:, 0] == 1)), int(np.sum(ranks[:, 0] == 2))
-        p_value = stats.binomtest(wins, wins + losses).pvalue
+        p_value = scipy.stats.binomtest(wins, wins + losses).pvalue
         return (wins - losses) ** 2 / (wins + losses), float(p_value)
-    result = stats.friedmanchisquare(*ranks.T)
+    result = scipy.stats.friedmanchisquare(*ranks.T)
     return float(result.statistic), float(result.pvalue)
 
 
 def critical_difference(variants: int, problems: int) -> float:
     """The least difference of two mean ranks that Nemenyi's test calls significant."""
-    studentized = stats.studentized_range.ppf(1 - ALPHA, variants, np.inf)
+    studentized = scipy.stats.studentized_range.ppf(1 - ALPHA, variants, np.inf)
     return float(studentized * np.sqrt(variants * (variants + 1) / (12 * problems)))
