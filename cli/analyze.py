@@ -127,10 +127,13 @@ def _group(problem: Problem, analysis: DesignAnalysis, group: int) -> dict[str, 
     """A group's section and its most used member or, without limits, its most stressed one."""
     import numpy as np
 
+    from ..kernels.evaluation import TOLERANCE
+
     first, end = np.searchsorted(problem.member_groups, [group, group + 1])
     stresses, utilisation = analysis.stresses[:, first:end], analysis.utilisation[:, first:end]
     ranking = np.abs(utilisation if np.isfinite(utilisation).any() else stresses)
-    case, member = np.unravel_index(np.nanargmax(ranking), ranking.shape)
+    # Ties go to the first member, as they do in naming what governs.
+    case, member = np.argwhere(ranking >= np.nanmax(ranking) * (1 - TOLERANCE))[0]
     section, catalog = analysis.design[group], problem.catalog
     return {
         "group": group + 1,

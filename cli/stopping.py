@@ -1,6 +1,5 @@
 """A prompt end after Ctrl-C or SIGTERM, whatever the command is doing."""
 
-import gc
 import os
 import signal
 import socket
@@ -61,5 +60,4 @@ def stopping_promptly(farewell: str) -> Iterator[None]:
                 raise
     if heard:
         print(farewell, file=sys.stderr)
-        gc.freeze()  # collecting Numba's objects on the way out takes half a second
         raise SystemExit(128 + heard[0])

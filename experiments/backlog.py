@@ -8,6 +8,7 @@ from ..trusses.model import Integers
 from .batch import Batch, Outcome
 
 BATCH_SECONDS = 1.5  # the finished work that a kill can cost each worker
+SHORTEST_SECONDS = 0.2  # storing a batch takes time too
 OVERTIME = 1.5  # a batch of runs that prove slower than expected may take so many times as long
 MOST_RUNS = 1_000  # in a batch
 BATCHES_PER_SECOND = 20  # that one writer can store; with many workers, batches must be longer
@@ -56,7 +57,7 @@ class Backlog:
         while self._waiting and len(self._out) < 4 * workers + 8:
             seconds = longest
             if workers > 1:  # batches shrink towards the end, so that all workers end together
-                seconds = min(seconds, self.seconds_left() / (3 * workers))
+                seconds = min(seconds, max(self.seconds_left() / (3 * workers), SHORTEST_SECONDS))
             size = max(1, min(int(seconds / self._run_seconds), MOST_RUNS))
             yield self._hand_out(self._waiting, size)._replace(seconds=OVERTIME * longest)
 
