@@ -29,6 +29,8 @@ def examples(page):
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
+    if page.name == "README.md":  # its example reads what `make demo` leaves
+        assert main(["optimize", "ten-bar", "--out", "out/paper"]) == 0
     names = {"__name__": "example"}
     for block in examples(page):
         if block["title"]:
