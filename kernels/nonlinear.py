@@ -4,6 +4,7 @@ when one ends, the lane starts its next load case, or takes the next design.
 
 from .assembly import linearise, stress_of, unload
 from .block import Findings, note_usage, store_state, store_verdict, take_designs
+from .corrector import BALANCE_TOLERANCE
 from .evaluation import TOLERANCE, Designs, Governing
 from .jit import inlined, lane_kernel
 from .lanes import Lanes, Mask, any_of, everywhere, smaller, spread, where
@@ -98,7 +99,9 @@ def final_load_factor(work: Workspace, target: Lanes, cause: Lanes) -> Lanes:
     """Exactly the target where the load was carried, and never the target where it was not."""
     reached = work.state.load_factor[0]
     at_collapse = (cause == Governing.COLLAPSE) & (reached >= target * (1.0 - TOLERANCE))
-    carried = (cause == Governing.NONE) | at_collapse
+    # A target below 1 is where another case ended, and may be this one's limit point as well.
+    ties = (target < 1.0) & (reached >= target * (1.0 - BALANCE_TOLERANCE))
+    carried = (cause == Governing.NONE) | at_collapse | ties
     return where(carried, target, smaller(reached, JUST_BELOW * JUST_BELOW * target))
 
 

@@ -17,6 +17,7 @@ from .stability import (
     remember_pivots,
     safe_reach,
     take_tangent_as_mode,
+    travelled,
 )
 from .structure import RIGID, Structure
 from .workspace import Workspace
@@ -25,7 +26,7 @@ MAX_RETRIES = 12
 # Next to a critical point a correction is mostly round-off, magnified along the mode.
 CRITICAL_TOLERANCE = 1e-7
 SHORT_OF_PEAK = 1e-4  # a limit point is checked this share of the segment early, while stable
-PAST_BIFURCATION = 1e-5
+PAST_BIFURCATION = 1e-5  # of the whole path: where yielding bars are chosen afresh
 # Coordinates typed to twelve digits turn a bifurcation into a very sharp bend. A path that
 # gets this close to singular on its way round is taken to have met the bifurcation.
 SINGULAR_PIVOT = 1e-7
@@ -87,10 +88,12 @@ def land(
             share = where((cause == GOES_ON) & ~flowing, SINGULAR_PIVOT, 0.0)
             hunting = pending & ~located & ~pivots_exceed(structure, work, share)
             if any_of(hunting):
-                before, critical = locate_critical_point(structure, work, order, s, stable, hunting)
-                beyond = smaller(critical + PAST_BIFURCATION * s, s)
-                final = where(hunting, where(flowing, beyond, critical), final)
-                s, cause = where(hunting, before, s), where(hunting, Governing.LIMIT_POINT, cause)
+                past = PAST_BIFURCATION * travelled(structure, work)
+                before, critical, found = locate_critical_point(
+                    structure, work, order, s, stable, hunting
+                )
+                final = where(found, where(flowing, smaller(critical + past, s), critical), final)
+                s, cause = where(found, before, s), where(found, Governing.LIMIT_POINT, cause)
                 located |= hunting
                 continue
         tolerance = where(cause == Governing.LIMIT_POINT, CRITICAL_TOLERANCE, BALANCE_TOLERANCE)

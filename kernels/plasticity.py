@@ -29,6 +29,7 @@ from .workspace import Workspace
 YIELD_TOLERANCE = 2e-10  # a bar this close to its yield stress is at it
 RATE_TOLERANCE = 1e-8  # a strain rate below this share of the largest is none
 MECHANISM_TOLERANCE = 1e-12  # a motion that keeps less of its elastic stiffness is a mechanism
+ROUND_OFF = 1e-14
 NO_BAR = -1
 
 
@@ -117,15 +118,21 @@ def _set_member_flow(
 @routine
 def worst_branch(structure: Structure, work: Workspace, motion: Table) -> tuple[Lanes, Lanes]:
     """The bar that this motion takes fastest off its branch, and the flow that it should have."""
-    worst = RATE_TOLERANCE * largest_rate(structure, work, motion)
-    bar, wanted = spread(NO_BAR), spread(0.0)
+    largest, elastic = spread(0.0), spread(0.0)
+    for member in range(structure.members.count):
+        speed = magnitude(strain_rate(structure, work, member, motion))
+        largest = larger(speed, largest)
+        elastic = where(work.branches.flow[member] == 0.0, larger(speed, elastic), elastic)
+    # Close to a mechanism the flowing bars race, and must not drown the rates of the others.
+    least_loading = RATE_TOLERANCE * elastic + ROUND_OFF * largest
+    worst, bar, wanted = spread(0.0), spread(NO_BAR), spread(0.0)
     for member in range(structure.members.count):
         rate, flow = strain_rate(structure, work, member, motion), work.branches.flow[member]
         ratio = yield_ratio(structure, work, member)
         at_yield = (flow == 0.0) & (magnitude(ratio) >= 1.0 - YIELD_TOLERANCE)
         side = where(at_yield, where(ratio > 0.0, 1.0, -1.0), 0.0)
         excess = (side - flow) * rate
-        worse = excess > worst
+        worse = excess > larger(where(at_yield, least_loading, RATE_TOLERANCE * largest), worst)
         worst, bar = where(worse, excess, worst), where(worse, member, bar)
         wanted = where(worse, side, wanted)
     return bar, wanted

@@ -27,6 +27,7 @@ from .workspace import Workspace
 
 LIMIT_POINT_COSINE = 1e-3  # between the mode and the load
 BRACKET = 1e-7  # of the segment; Newton's last estimate inside it is far closer still
+IMMINENT = 1e-5  # of the whole path
 NEWTON_TRIALS = 12  # then bisection, which always ends
 MAX_TRIALS = NEWTON_TRIALS + 26
 CAUTION = 0.02  # aim short by this share of a move, since only a stable trial can end the search
@@ -64,13 +65,15 @@ def safe_reach(structure: Structure, work: Workspace, s: Lanes) -> Lanes:
 @routine
 def locate_critical_point(
     structure: Structure, work: Workspace, order: int, end: Lanes, stable: Mask, hunting: Mask
-) -> tuple[Lanes, Lanes]:
+) -> tuple[Lanes, Lanes, Mask]:
     """Search the segment up to `end`, where the state is linearised; this spoils that state.
 
-    Returns the last stable s and the critical s, and leaves the mode in `work.mode`. The pivots
-    bracket the crossing; Newton's method on the eigenvalue nearest zero narrows the bracket.
+    Returns the last stable s, the critical s, and where there is one; the mode is left in
+    `work.mode`. The pivots bracket the crossing, and Newton's method on the eigenvalue nearest
+    zero narrows the bracket. A stable end counts only if that eigenvalue is about to vanish.
     """
     s, low, high, critical, width = end, spread(0.0), end, end, BRACKET * end
+    found, imminent = hunting & ~stable, IMMINENT * travelled(structure, work)
     for i in range(structure.skyline.size):
         work.mode[i] = where(hunting, structure.probe[i], work.mode[i])
     for trial in range(MAX_TRIALS):
@@ -82,6 +85,7 @@ def locate_critical_point(
         deform(structure, work)
         slope = (modal_stiffness(structure, work) - eigenvalue) / nudge
         root = s - eigenvalue / slope
+        found |= hunting & (slope < 0.0) & (root < s + imminent)
         credible = (slope < 0.0) & (root >= low) & (root <= high + width)
         critical = where(hunting, where(credible, smaller(root, high), high), critical)
         hunting &= critical - low > width
@@ -92,7 +96,14 @@ def locate_critical_point(
         s = where(use_newton, aim, 0.5 * (low + high))
         move(structure, work, order, s, hunting)
         stable = linearise(structure, work)
-    return low, critical
+    return low, critical, found
+
+
+@routine
+def travelled(structure: Structure, work: Workspace) -> Lanes:
+    """The size of the displacements, in units of s."""
+    moved = work.state.displacement
+    return sqrt(inner_product(structure.skyline, moved, moved)) / structure.members.mean_length
 
 
 @routine

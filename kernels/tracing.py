@@ -28,6 +28,7 @@ MAX_DENSE = 300  # freedoms; a larger truss gets only the eigenvalues nearest ze
 SPARSE_EIGENVALUES = 8
 TOGETHER = 1e-6  # crossings closer than this share of a segment are one critical point
 MAX_SHORTENINGS = 12
+LEVEL = 1e-12  # a segment on which the load changes by less is level
 # A segment that starts next to a bifurcation magnifies round-off until the path turns off.
 # So one that lies this near a segment's end, in reaches, is overshot by a margin.
 NEAR_END, MARGIN = (0.85, 1.4), 1.15
@@ -109,22 +110,30 @@ class _Tracer:
         structure, work = self.lanes
         rigid, here = structure.members.kinematics == RIGID, self.rows[-1][0]
         aim = here + 0.5 if rigid else target if target > here else np.inf
+        rises = rigid
         if structure.law.plastic and self.negative == 0:
             outcome = stepping.settle(*self.lanes)
+            rises = outcome == GOES_ON
             if outcome == Governing.COLLAPSE:
                 self.mark("collapse", 1, work.mode.array[self.specimen.equations, 0])
                 if rigid:
                     return "collapse"
-            elif outcome != GOES_ON:
+            elif not rises:
                 return "not_converged"
         for _ in range(2 * structure.members.count + 1):
             for heading in (1.0, -1.0):
                 self.order, reach = stepping.expand(*self.lanes, heading, aim)
-                if self.rate(0.0) @ self.direction > 0 or (rigid and heading > 0):
+                if rises or self.rate(0.0) @ self.direction > 0:
                     break
             if not (structure.law.plastic and stepping.switch_worst_branch(*self.lanes)):
                 self.yielded |= bool(work.branches.flow.array.any())
                 self.negative = self.visit(0.0)
+                rise = (
+                    np.polyval(work.segment.load_factor.array[self.order : 0 : -1, 0], reach)
+                    * reach
+                )
+                if self.yielded and not rises and not abs(rise) > LEVEL * abs(here):
+                    return "collapse"  # the bars flow on at a constant load
                 return reach if 0 < reach < np.inf else "not_converged"
         return "collapse"
 
@@ -156,7 +165,7 @@ class _Tracer:
 
     def crossings(self, start: float, end: float) -> Iterator[tuple[float, int]]:
         """Where the count of negative eigenvalues changes, and by how many."""
-        count, final = self.visit(start), self.visit(end)
+        count, final = self.count_negative(start), self.count_negative(end)
         while count != final and start < end:
             low, high = start, end
             while high - low > 1e-13 * end:
@@ -166,6 +175,11 @@ class _Tracer:
             before, count = count, self.visit(start)
             if count != before:
                 yield low, abs(count - before)
+
+    def count_negative(self, s: float) -> int:
+        """In balance if it can be: a stiff member turns a small error into a large force."""
+        count = self.visit(s, balance=True)
+        return count if count >= 0 else self.visit(s)
 
     def visit(self, s: float, balance: bool = False) -> int:
         return stepping.visit(*self.lanes, self.order, s, balance)

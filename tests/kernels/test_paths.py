@@ -152,3 +152,33 @@ def test_absurd_loads_give_neither_nan_nor_a_feasible_design(name, scale):
 
 def test_a_tower_agrees_with_the_naive_solver():
     assert_agrees_with_naive(tower(4, weight=2, wind=1e-3), [0, 1, 2, 3])
+
+
+def girder(panels, depth, pinned, cases, **settings):
+    """A Warren girder in three groups, from areas that span four decades, under even loads."""
+    points = [(i, 0) for i in range(panels + 1)] + [(i + 0.5, depth) for i in range(panels)]
+    top = panels + 1
+    groups = [
+        [(i, i + 1) for i in range(panels)],
+        [(top + i, top + i + 1) for i in range(panels - 1)],
+        [(i + j, top + i) for i in range(panels) for j in (0, 1)],
+    ]
+    loads = np.zeros((len(cases), len(points), 2))
+    loads[:, 1:panels, 1] = np.array(cases)[:, None]
+    catalog = {"areas": [1e-6, 1e-5, 1e-4, 1e-3, 1e-2]}
+    return build("girder", points, pinned, groups, list(loads), catalog=catalog, **settings)
+
+
+def test_a_pivot_that_shrinks_as_stiff_bars_turn_is_no_critical_point():
+    problem = girder(30, 0.1, [], [2e3], supports={"0": "xy", "30": "y"})
+    found = at.analyze(problem, [4, 0, 3])
+    assert found.governing == "limit_point"
+    lowest = at.eigenvalues(problem, [4, 0, 3], found.displacements[0])[0]
+    assert abs(lowest) < 1e-3 * at.eigenvalues(problem, [4, 0, 3])[0]
+
+
+def test_two_cases_may_share_a_limit_point():
+    settings = {"analysis": {"strain": "engineering"}}
+    alone = verdict(girder(2, 1e-3, [0, 2], [-2e3], **settings), [3, 4, 3])
+    together = verdict(girder(2, 1e-3, [0, 2], [-2e3, 2e3], **settings), [3, 4, 3])
+    assert together == (approx(alone[0], rel=1e-8), "limit_point")

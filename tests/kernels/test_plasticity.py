@@ -1,6 +1,8 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from generated import build, sample_designs
+from generated import STEEL, build, dome, sample_designs
 from naive import collapse_load, naive_hardening_state
 from pytest import approx
 from random_trusses import random_truss
@@ -89,3 +91,33 @@ def test_shanleys_column_stands_between_its_tangent_and_reduced_modulus_loads(wi
     result = at.evaluate(problem, [[0, 1]])
     assert result.governing[0] == "collapse"
     assert 1.1 * tangent < 0.1 * result.load_factor[0] < 2 / (1 + share) * tangent
+
+
+@pytest.mark.parametrize("decimals", [3, 4, 6])
+def test_a_dome_with_rounded_coordinates_collapses_through_its_near_mechanisms(decimals):
+    steel = STEEL | {"yield_stress": 2.35e8}
+    exact = dome(4, snow=300, analysis={"kind": "linear"}, material=steel)
+    problem = replace(exact, coordinates=exact.coordinates.round(decimals))
+    designs = sample_designs(problem, 96)
+    result = at.evaluate(problem, designs)
+    assert set(result.governing) == {"collapse"}
+    expected = [collapse_load(problem, design) for design in designs[:3]]
+    assert result.load_factor[:3] == approx(expected, rel=1e-6)
+
+
+def test_a_tower_goes_on_past_a_plastic_bifurcation_as_its_imperfect_twin_does():
+    tower = at.load_problem("classic-72")
+    none = np.full(tower.group_count, np.inf)
+    sway = np.full(tower.fixed.shape, np.inf)
+    perfect = replace(
+        tower,
+        analysis=replace(tower.analysis, kind="nonlinear", strain="engineering"),
+        material=replace(tower.material, yield_stress=1000.0, hardening=0.002),
+        limits=replace(tower.limits, tension=none, compression=none, displacement=sway),
+    )
+    flaws = 1e-7 * np.random.default_rng(0).standard_normal(tower.fixed.shape)
+    imperfect = replace(perfect, coordinates=tower.coordinates + flaws)
+    design = [29, 25, 6, 22, 12, 5, 31, 16, 0, 15, 15, 18, 26, 7, 19, 10]
+    result = at.evaluate(perfect, [design])
+    assert result.governing[0] == "collapse"
+    assert result.load_factor == approx(at.evaluate(imperfect, [design]).load_factor, rel=1e-3)

@@ -132,3 +132,27 @@ def test_a_large_truss_gets_its_lowest_eigenvalues():
 def test_bad_arguments_are_refused(arguments):
     with pytest.raises(at.ProblemError, match=next(iter(arguments)).replace("_", ".")):
         at.trace(reference_problem("arch"), [0], **arguments)
+
+
+def test_a_bar_that_flows_at_a_constant_load_collapses_once():
+    bar = build(
+        "bar",
+        [(0, 0), (1, 0)],
+        [],
+        [[(0, 1)]],
+        [[(0, 0), (2e-3, 0)]],
+        supports={"0": "xy", "1": "y"},
+        analysis={"strain": "engineering"},
+        material={"modulus": 1.0, "density": 1.0, "yield_stress": 1e-3},
+        catalog={"areas": [1.0]},
+    )
+    path = at.trace(bar, [0])
+    (point,) = path.critical_points
+    assert (path.end, point.kind, point.load_factor) == ("collapse", "collapse", approx(0.5))
+
+
+def test_a_stiff_members_small_error_makes_no_critical_point():
+    settings = {"analysis": {"strain": "engineering"}, "catalog": {"areas": [1e-6, 1e-5, 1e-2]}}
+    path = at.trace(tower(10, weight=2, wind=1e-3, **settings), [0, 0, 1, 2], steps=140)
+    point = path.critical_points[0]
+    assert point.load_factor == approx(path.load_factors.max(), rel=1e-6)
