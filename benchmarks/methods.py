@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from angeltruss.kernels.evaluator import Evaluator
+from angeltruss.results.summary import target_weight
 from angeltruss.search.driver import run_search
 from angeltruss.search.registry import MethodSpec, resolve_method
 from angeltruss.trusses.model import Problem
@@ -26,7 +27,6 @@ BUDGETS = {
     "classic-200": 20_000,
 }
 METHODS = ("guided", "angel", "pymoo:ga")
-SUCCESS = 1 + 1e-5
 
 
 class TargetReachedError(Exception):
@@ -38,7 +38,7 @@ class Referee(Evaluator):
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        self.target = problem.best_known.weight * SUCCESS
+        self.target = target_weight(problem.best_known.weight)
         self.analyses = 0
         self.lightest = np.inf
 

@@ -164,9 +164,11 @@ def _print_run(problem: Problem, run: Run, as_json: bool) -> None:
 
 
 def _gap(problem: Problem, run: Run) -> str:
+    from ..trusses.model import SUCCESS_TOLERANCE
+
     if problem.best_known is None or not run.best.feasible:
         return ""
     gap = run.best.weight / problem.best_known.weight - 1
-    if abs(gap) <= 1e-5:
+    if abs(gap) <= SUCCESS_TOLERANCE:
         return " (equal to the best known)"
     return f" ({100 * abs(gap):.3g}% {'above' if gap > 0 else 'below'} the best known)"

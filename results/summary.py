@@ -5,11 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from ..trusses.model import Floats
+from ..trusses.model import SUCCESS_TOLERANCE, Floats
 from .contests import contests, final_weights, tabulate
 from .statistics import expected_running_time, median_interval
-
-SUCCESS_TOLERANCE = 1e-5  # published weights are rounded
 
 COLUMNS = {
     "problem": "object",

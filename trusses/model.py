@@ -12,6 +12,7 @@ Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 AXES = "xyz"
+SUCCESS_TOLERANCE = 1e-5  # on a best known weight, since published ones are rounded
 
 
 def _frozen(values: ArrayLike, dtype: DTypeLike = np.float64) -> NDArray[Any]:
