@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..formats.problem.reader import load_problem
 from ..trusses.errors import ProblemError, located
-from ..trusses.files.reader import load_problem
 from ..trusses.model import Floats, Problem
 from ..trusses.units import mass_factor
 from .compiled.problem import compiled_problem
-from .load_factors import count_jobs
+from .evaluator import count_jobs
 
 
 def frequencies(problem: Problem, designs: ArrayLike, count: int, jobs: int = 1) -> Floats:

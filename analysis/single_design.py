@@ -1,64 +1,21 @@
 """One design in full: what governs it, where, and how hard each member works."""
 
-from dataclasses import dataclass, field
-
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..formats.problem.reader import load_problem
 from ..kernels.codes import GOVERNING_NAMES, TOLERANCE, Governing
 from ..kernels.findings import Findings
 from ..trusses.errors import warn
-from ..trusses.files.reader import load_problem
 from ..trusses.geometry import coordinates_of, lengths_of, radii_of
 from ..trusses.model import AXES, Designs, Floats, Integers, Problem
+from ..trusses.response import BuiltShape, DesignAnalysis
 from .compiled.problem import compiled_problem
 from .forces import forces_and_reactions
 
 BEYOND_USE = 0.2  # a node's displacement, over the size of the truss
 
 _APART_FROM_PATHS = (Governing.FREQUENCY, Governing.SLENDERNESS)
-
-
-@dataclass(frozen=True, eq=False)
-class BuiltShape:
-    """The shape in which an imperfect truss fares worst under one load case."""
-
-    mode: int | None  # its buckling mode, from 1; None if the perfect truss fares worst
-    sign: int  # 1 or -1, or 0 for the perfect truss
-    offsets: Floats  # (nodes, dimensions), from the truss as drawn
-
-
-@dataclass(frozen=True, eq=False)
-class DesignAnalysis:
-    """A design at its load factor. The five places are None where they do not apply."""
-
-    design: tuple[float, ...]  # ints where all variables are discrete
-    weight: float
-    load_factor: float
-    governing: str
-    load_case: int | None
-    member: int | None
-    node: int | None
-    direction: str | None
-    stresses: Floats  # (load cases, members)
-    utilisation: Floats  # stress over its limit, or else over the yield stress; NaN with neither
-    displacements: Floats  # (load cases, nodes, dimensions)
-    mode: int | None = None  # from 1: the one whose frequency limit governs
-    # Up to the highest mode with a limit: Hz, and shapes whose furthest node moves by 1.
-    frequencies: Floats = field(default_factory=lambda: np.empty(0))
-    mode_shapes: Floats = field(default_factory=lambda: np.empty((0, 0, 0)))
-    # (load cases, members): the stress that a member may carry in its sense; infinite if unchecked.
-    resistances: Floats = field(default_factory=lambda: np.empty((0, 0)))
-    slenderness: Floats = field(default_factory=lambda: np.empty(0))  # L/r; NaN without a radius
-    slenderness_ratios: Floats = field(default_factory=lambda: np.empty(0))  # over its limit
-    imperfections: tuple[BuiltShape, ...] = ()  # by load case; the states here are theirs
-    forces: Floats = field(default_factory=lambda: np.empty((0, 0)))  # axial; tension is positive
-    # (load cases, nodes, dimensions): what the supports exert on the truss; 0 where it is free.
-    reactions: Floats = field(default_factory=lambda: np.empty((0, 0, 0)))
-
-    @property
-    def feasible(self) -> bool:
-        return self.load_factor == 1.0
 
 
 def analyze(problem: Problem, design: ArrayLike) -> DesignAnalysis:

@@ -8,8 +8,7 @@ from joblib import cpu_count
 
 from angeltruss.experiments.environment import describe_environment
 from angeltruss.kernels.simd.lanes import WIDTH
-
-from .peers import OPENSEES_HINT, import_opensees
+from tests.support.peers import OPENSEES_HINT, import_opensees
 
 # Each module has a one-line summary and `measure(quick) -> DataFrame`.
 PARTS = (

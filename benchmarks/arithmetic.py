@@ -13,8 +13,8 @@ from angeltruss.kernels.layout.structure import Skyline, Structure
 from angeltruss.kernels.layout.workspace import Workspace
 from angeltruss.kernels.simd.jit import lane_kernel, specialise
 from angeltruss.kernels.simd.lanes import WIDTH, first_lane, fma, spread
+from tests.support.generated import dome
 
-from .generated import dome
 from .measuring import best_times
 
 CHAINS = 6  # independent ones, of two registers each: enough to hide the latency

@@ -6,8 +6,8 @@ import pandas as pd
 from joblib import cpu_count
 
 import angeltruss as at
+from tests.support.generated import sample_designs
 
-from .generated import sample_designs
 from .measuring import best_times
 
 PROBLEMS = ("classic-10", "classic-200", "ten-bar", "twenty-five-bar", "lattice-dome")

@@ -19,13 +19,13 @@ from scipy.sparse.linalg import eigsh
 from threadpoolctl import threadpool_limits
 
 import angeltruss as at
-from angeltruss.trusses.files.reader import bundled_problems
+from angeltruss.formats.problem.reader import bundled_problems
 from angeltruss.trusses.geometry import areas_of, coordinates_of
 from angeltruss.trusses.units import mass_factor
+from tests.support.generated import sample_designs
+from tests.support.peers import OpenSeesModes, import_opensees
 
-from .generated import sample_designs
 from .measuring import best_times
-from .peers import OpenSeesModes, import_opensees
 
 MEMBERS = 300_000  # a batch has as many designs as hold this many members
 PEER_DESIGNS = 3

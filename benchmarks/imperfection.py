@@ -6,8 +6,8 @@ from functools import partial
 import pandas as pd
 
 import angeltruss as at
+from tests.support.generated import sample_designs
 
-from .generated import sample_designs
 from .measuring import best_times
 
 

@@ -7,11 +7,11 @@ from time import perf_counter, process_time
 import numpy as np
 import pandas as pd
 
-from angeltruss.analysis.load_factors import Evaluator
+from angeltruss.analysis.evaluator import Evaluator
+from angeltruss.formats.problem.reader import load_problem
 from angeltruss.results.statistics.targets import best_known_target
-from angeltruss.search.driver import run_search
+from angeltruss.search.driver.turns import run_search
 from angeltruss.search.registry import MethodSpec, resolve_method
-from angeltruss.trusses.files.reader import load_problem
 from angeltruss.trusses.model import Problem
 
 DISCRETE = ["ten-bar", "twenty-five-bar", *(f"classic-{n}" for n in (10, 25, 47, 52, 72))]

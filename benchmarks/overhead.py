@@ -5,10 +5,10 @@ from importlib.util import find_spec
 
 import pandas as pd
 
-from angeltruss.analysis.load_factors import Evaluator
-from angeltruss.search.driver import run_search
+from angeltruss.analysis.evaluator import Evaluator
+from angeltruss.formats.problem.reader import load_problem
+from angeltruss.search.driver.turns import run_search
 from angeltruss.search.registry import resolve_method
-from angeltruss.trusses.files.reader import load_problem
 
 from .measuring import best_times
 

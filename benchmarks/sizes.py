@@ -10,8 +10,8 @@ from typing import Any
 import pandas as pd
 
 import angeltruss as at
+from tests.support.generated import dome, sample_designs, tower
 
-from .generated import dome, sample_designs, tower
 from .measuring import best_times
 
 SHAPES = {

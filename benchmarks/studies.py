@@ -16,9 +16,9 @@ from joblib import cpu_count
 
 import angeltruss as at
 from angeltruss.kernels.layout.structure import unit_weights
+from tests.support.peers import OpenSees, import_opensees
 
 from .measuring import best_times, run_python
-from .peers import OpenSees, import_opensees
 from .startup import COMMAND
 
 BUDGET = 10_000

@@ -13,12 +13,12 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import angeltruss as at
-from angeltruss.trusses.files.reader import bundled_problems
+from angeltruss.formats.problem.reader import bundled_problems
 from angeltruss.trusses.model import Analysis
+from tests.support.generated import sample_designs
+from tests.support.peers import OpenSees, StackedNumpy, import_opensees
 
-from .generated import sample_designs
 from .measuring import best_times
-from .peers import OpenSees, StackedNumpy, import_opensees
 
 PEER_MEMBERS = 6000  # OpenSees gets as many of the designs as hold this many members
 

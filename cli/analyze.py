@@ -53,7 +53,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _analyze(arguments: argparse.Namespace) -> int:
-    from ..trusses.files.reader import load_problem
+    from ..formats.problem.reader import load_problem
     from .design.choice import chosen_design
 
     if not arguments.sensitivity and (arguments.samples, arguments.seed) != (None, None):
@@ -78,7 +78,7 @@ def _analyze(arguments: argparse.Namespace) -> int:
 
     table = None
     if arguments.sensitivity:
-        from ..analysis.sensitivity import imperfection_sensitivity
+        from ..analysis.imperfections import imperfection_sensitivity
 
         settings = {key: getattr(arguments, key) for key in ("samples", "seed")}
         settings = {key: value for key, value in settings.items() if value is not None}

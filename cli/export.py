@@ -23,9 +23,9 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _export(arguments: argparse.Namespace) -> int:
-    from ..results.exports.formats import export, export_format
-    from ..trusses.files.destinations import user_path
-    from ..trusses.files.reader import load_problem
+    from ..formats.destinations import user_path
+    from ..formats.exporters.formats import export, export_format
+    from ..formats.problem.reader import load_problem
     from .design.choice import chosen_design
 
     file = user_path(arguments.out)

@@ -14,9 +14,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
+    from ..formats.importers.conversion import import_model
+    from ..formats.importers.problem_text import blanks
     from ..trusses.errors import listing
-    from ..trusses.importing.conversion import import_model
-    from ..trusses.importing.problem_text import blanks
     from .printing import print_fields
 
     model = import_model(arguments.model, arguments.out)

@@ -51,7 +51,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _optimize(arguments: argparse.Namespace) -> int:
-    from ..trusses.files.reader import load_problem
+    from ..formats.problem.reader import load_problem
 
     settings = _settings(arguments.set)
     problem = load_problem(arguments.problem)

@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from ..trusses.files.reader import bundled_problems, load_problem
+    from ..formats.problem.reader import bundled_problems, load_problem
     from .printing import print_table
 
     rows = [

@@ -65,8 +65,8 @@ def _dry_run(arguments: argparse.Namespace) -> int:
     from ..experiments.forecast import forecast_study
     from ..experiments.planning import plan_study
     from ..experiments.study_file import read_study_file
+    from ..formats.wording import counted
     from ..results.store.parts import survey
-    from ..results.wording import counted
     from ..trusses.errors import listing, warn
     from .printing import print_fields
 

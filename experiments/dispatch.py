@@ -9,10 +9,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..analysis.load_factors import Evaluator, count_jobs
+from ..analysis.evaluator import Evaluator, count_jobs
+from ..formats.wording import counted
 from ..results.store.files import scratch_file
-from ..results.wording import counted
-from ..search.driving.active_run import compile_search
+from ..search.driver.active_run import compile_search
 from ..search.registry import BUILT_IN
 from ..trusses.errors import ProblemError, printable
 from ..trusses.model import Integers

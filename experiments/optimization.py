@@ -6,15 +6,15 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, Literal
 
-from ..analysis.load_factors import Evaluator
+from ..analysis.evaluator import Evaluator
 from ..analysis.single_design import warn_if_deformed
-from ..search.driver import run_search
-from ..search.driving.active_run import Progress
+from ..formats.problem.reader import load_problem
+from ..formats.validation import fold_key
+from ..search.driver.active_run import Progress
+from ..search.driver.turns import run_search
 from ..search.registry import Definition, MethodSpec, resolve_method
 from ..search.run import Run
 from ..trusses.errors import ProblemError
-from ..trusses.files.reader import load_problem
-from ..trusses.files.validation import fold_key
 from ..trusses.model import Problem
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from ..formats.problem.writer import dump_problem
 from ..results.store.lock import lock_folder
 from ..results.store.writer import StudyWriter
 from ..trusses.errors import printable, warn
-from ..trusses.files.writer import dump_problem
 from .errors import StudyError
 from .planning import StudyPlan, version_doubts, with_environment
 from .study_text import study_text

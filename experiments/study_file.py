@@ -12,14 +12,14 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator, Field, ValidatorFunctionWrapHandler, WrapValidator
 
+from ..formats.problem.reader import load_problem, plain_values
+from ..formats.problem.schema import Tolerance
+from ..formats.text import parse_toml, read_text
+from ..formats.validation import ANY_CASE, ONE_OR_MORE, Table, Text, fold_key, shown
 from ..results.store.folder import LogMode, canonical_json
-from ..search.driving.active_run import BUDGETS, SEEDS
+from ..search.driver.active_run import BUDGETS, SEEDS
 from ..search.registry import MethodSpec
 from ..trusses.errors import ProblemError, listing, located, printable, suggestion, warn
-from ..trusses.files.reader import load_problem, plain_values
-from ..trusses.files.schema import Tolerance
-from ..trusses.files.text import parse_toml, read_text
-from ..trusses.files.validation import ANY_CASE, ONE_OR_MORE, Table, Text, fold_key, shown
 from ..trusses.fingerprint import fingerprint
 from ..trusses.model import Problem
 from .optimization import resolve_any_case

@@ -3,9 +3,9 @@
 from os import PathLike
 from pathlib import Path
 
+from ..formats.destinations import user_path
 from ..trusses import display
 from ..trusses.errors import listing
-from ..trusses.files.destinations import user_path
 from .report.tables import BRIEF_COLUMNS, summary_tables
 from .report.verdict import judge
 from .study_data import StudyData

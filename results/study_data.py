@@ -7,8 +7,8 @@ from os import PathLike
 import numpy as np
 import pandas as pd
 
+from ..formats.destinations import user_path
 from ..trusses.errors import located, warn
-from ..trusses.files.destinations import user_path
 from ..trusses.model import Designs, Problem
 from ..trusses.sections import find_design
 from .choices import check_choice, chosen

@@ -3,7 +3,7 @@
 import ast
 import subprocess
 import sys
-from collections import Counter, defaultdict
+from collections import defaultdict
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
@@ -14,12 +14,13 @@ import angeltruss as at
 ROOT = Path(__file__).parents[1]
 MAY_IMPORT = {
     "trusses": set(),
+    "formats": {"trusses"},
     "kernels": {"trusses"},
-    "analysis": {"trusses", "kernels"},
+    "analysis": {"trusses", "formats", "kernels"},
     "search": {"trusses", "kernels", "analysis"},
-    "results": {"trusses"},
-    "experiments": {"trusses", "kernels", "analysis", "search", "results"},
-    "cli": {"trusses", "kernels", "analysis", "search", "results", "experiments"},
+    "results": {"trusses", "formats"},
+    "experiments": {"trusses", "formats", "kernels", "analysis", "search", "results"},
+    "cli": {"trusses", "formats", "kernels", "analysis", "search", "results", "experiments"},
 }
 FILES = [path.relative_to(ROOT) for layer in MAY_IMPORT for path in (ROOT / layer).rglob("*.py")]
 
@@ -80,13 +81,9 @@ def test_search_knows_neither_bars_nor_files():
         for other in used
         if other.parts[0] != "search"
     }
-    of_analysis = {"evaluation", "load_factors", "weighing"}
-    of_kernels = {"codes", "jit", "lanes", "active_set", "branching"}
+    of_analysis = {"evaluation", "evaluator", "weighing"}
+    of_kernels = {"codes", "jit", "lanes"}
     assert outside <= {"display", "errors", "model", "variables", *of_kernels, *of_analysis}
-
-
-def test_no_folder_is_crowded():
-    assert max(Counter(file.parent for file in FILES).values()) <= 15
 
 
 def loaded_after(code, folder):

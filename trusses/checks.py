@@ -6,9 +6,8 @@ from itertools import islice
 import numpy as np
 
 from .errors import ProblemError, listing
-from .files.validation import SMALLEST
 from .mechanisms import find_mechanisms
-from .model import AXES, AreaRange, Catalog, Floats, Integers, Problem
+from .model import AXES, SMALLEST, AreaRange, Catalog, Floats, Integers, Problem
 from .passed_nodes import passed_nodes
 from .skyline import check_skyline
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...formats.problem.reader import load_problem
 from ...trusses.errors import ProblemError
-from ...trusses.files.reader import load_problem
 from ...trusses.model import Floats, Problem
 from .deformed_truss import DeformedTruss
 

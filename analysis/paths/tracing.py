@@ -11,15 +11,15 @@ from numpy.typing import ArrayLike
 from scipy.sparse.linalg import eigsh
 from threadpoolctl import threadpool_limits
 
+from ...formats.problem.reader import load_problem
 from ...kernels import single_steps
 from ...kernels.codes import LIMIT_POINT_COSINE, Governing
 from ...kernels.layout.structure import RIGID
 from ...kernels.path.limits import GOES_ON
 from ...trusses.errors import ProblemError
-from ...trusses.files.reader import load_problem
 from ...trusses.model import Floats, Problem
+from ...trusses.response import CriticalPoint, EquilibriumPath
 from .deformed_truss import DeformedTruss
-from .equilibrium_path import CriticalPoint, EquilibriumPath
 
 DEFAULT_STEPS = 5000
 STEPS_PER_SEGMENT = 6

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from ...results.wording import titled
+from ...formats.wording import titled
 from ...trusses.model import Units
 from ..printing import print_table, say
 

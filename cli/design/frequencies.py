@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from ...analysis.single_design import DesignAnalysis
 from ...trusses.model import FrequencyLimit, Problem
+from ...trusses.response import DesignAnalysis
 from .columns import filled, print_columns
 
 

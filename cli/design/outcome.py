@@ -4,9 +4,9 @@ from contextlib import suppress
 
 from numpy.typing import ArrayLike
 
-from ...results.design_text import area_texts, section_names, shape_texts
+from ...formats.design_text import area_texts, section_names, shape_texts
+from ...formats.wording import within_text
 from ...results.statistics.targets import best_known_target
-from ...results.wording import within_text
 from ...search.run import Run
 from ...trusses.errors import ProblemError
 from ...trusses.model import Problem

@@ -8,10 +8,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from ...analysis.paths.equilibrium_path import EquilibriumPath
+from ...analysis.imperfections import imperfection_sensitivity
 from ...analysis.paths.tracing import trace_within
-from ...analysis.sensitivity import imperfection_sensitivity
-from ...analysis.single_design import DesignAnalysis
 from ...results.figures.analysis import plot_analysis, plot_mechanism
 from ...results.figures.modes import plot_modes
 from ...results.figures.saving import save_figure
@@ -19,6 +17,7 @@ from ...results.figures.sensitivity import plot_sensitivity
 from ...results.figures.truss import as_built, label_truss
 from ...trusses.geometry import typed_in
 from ...trusses.model import Problem
+from ...trusses.response import DesignAnalysis, EquilibriumPath
 
 _OVERLOAD = 1.5  # far enough past the full load to show a critical point that is near
 # How far to go on, as a multiple of the displacement at the first critical point.

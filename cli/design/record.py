@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from ...analysis.forces import applied_loads
-from ...analysis.single_design import DesignAnalysis
+from ...formats.design_text import section_names
 from ...kernels.codes import TOLERANCE
-from ...results.design_text import section_names
 from ...trusses.model import Catalog, Problem
+from ...trusses.response import DesignAnalysis
 from .frequencies import frequency_records
 
 Record = dict[str, Any]

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...analysis.sensitivity import is_sensitive
-from ...results.wording import share_text, titled
+from ...analysis.imperfections import is_sensitive
+from ...formats.wording import share_text, titled
 from ...trusses.model import Problem
 from ..printing import print_table, say
 from .record import Record

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...formats.design_text import case_labels
 from ...kernels.codes import TOLERANCE
-from ...results.design_text import case_labels
 from ...trusses.model import AXES, Analysis, Problem
 from ..printing import load_factor_text, say
 from .columns import Columns, filled, member_text, print_columns, scale_for

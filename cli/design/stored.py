@@ -11,10 +11,10 @@ from pathlib import Path
 
 from pydantic import BaseModel, StrictFloat, ValidationError
 
-from ...results.design_text import section_names
+from ...formats.design_text import section_names
+from ...formats.destinations import user_path
+from ...formats.text import read_text
 from ...trusses.errors import ProblemError, listing, located
-from ...trusses.files.destinations import user_path
-from ...trusses.files.text import read_text
 from ...trusses.model import Catalog, Problem
 from ...trusses.sections import find_design
 from ..printing import say

@@ -4,8 +4,8 @@ import math
 
 from numpy.typing import ArrayLike
 
-from ...results.design_text import area_texts, section_names, shape_texts
-from ...results.wording import titled
+from ...formats.design_text import area_texts, section_names, shape_texts
+from ...formats.wording import titled
 from ...trusses.model import Problem
 from ..printing import fits, load_factor_text, measure_text, print_fields, print_table, say
 from .columns import Columns, filled, member_text, print_columns, scale_for, stress_unit

@@ -16,12 +16,12 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from ...analysis.load_factors import Evaluator
+from ...analysis.evaluator import Evaluator
 from ...results.store.schema import PAPER_PARAMETERS, DesignLayout, encode, evaluations_schema
-from ...search.driver import run_searches
-from ...search.driving.active_run import Order, Progress
-from ...search.driving.logbook import Logged
-from ...search.driving.sharing import Sharing
+from ...search.driver.active_run import Order, Progress
+from ...search.driver.logbook import Logged
+from ...search.driver.sharing import Sharing
+from ...search.driver.turns import run_searches
 from ...search.registry import MethodSpec
 from ...search.run import Run
 from ...trusses.errors import ProblemError

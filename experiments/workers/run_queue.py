@@ -8,7 +8,7 @@ from math import ceil
 
 import numpy as np
 
-from ...search.driving.sharing import FULL_LANES
+from ...search.driver.sharing import FULL_LANES
 from ...trusses.model import Integers
 from .batch import Batch, Outcome
 

@@ -38,6 +38,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 # Lane kernels allocate nothing, so they run without Numba's reference counting.
 _BARE = {**_COMMON, "_nrt": False, "pipeline_class": LaneCompiler}
+_PACKAGE = Path(__file__).parents[2]
 _DIGEST_SIZE = hashlib.sha256().digest_size
 
 
@@ -146,5 +147,7 @@ class _DiskCache(NullCache):
     def _path(self, signature: Any, target_context: Any) -> Path:
         key = hashlib.sha256(f"{_compiler(target_context)}{signature}".encode())
         key.update(self.source.read_bytes())
-        sources = _folder_digest(Path(__file__).parents[1])
+        if _PACKAGE in self.source.parents:  # a kernel may call those beside it
+            key.update(_folder_digest(self.source.parent).encode())
+        sources = _folder_digest(_PACKAGE / "kernels")
         return cache_folder() / sources[:16] / f"{self.name}-{key.hexdigest()[:16]}"

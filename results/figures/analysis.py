@@ -1,13 +1,11 @@
 """One design's analysis: the truss, its load path, its eigenvalues and its buckling mode."""
 
-from collections.abc import Sequence
-from typing import Protocol
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...trusses.model import AXES, Designs, Flags, Floats, Problem
+from ...trusses.model import AXES, Flags, Floats, Problem
+from ...trusses.response import DesignAnalysis, EquilibriumPath
 from .style import (
     BLUE,
     FAINT,
@@ -28,54 +26,9 @@ _MARKERS = {"limit_point": "o", "bifurcation": "D", "collapse": "s"}
 _EIGENVALUE_LINES = ((BLUE, "-"), (ORANGE, "--"), (GREEN, "-."), (PURPLE, ":"))
 
 
-class CriticalPoint(Protocol):
-    @property
-    def load_factor(self) -> float: ...
-    @property
-    def kind(self) -> str: ...
-    @property
-    def multiplicity(self) -> int: ...
-    @property
-    def mode(self) -> Floats: ...
-    @property
-    def index(self) -> int: ...
-
-
-class LoadPath(Protocol):
-    """What `trace` returns."""
-
-    @property
-    def load_factors(self) -> Floats: ...
-    @property
-    def displacements(self) -> Floats: ...
-    @property
-    def eigenvalues(self) -> Floats: ...
-    @property
-    def critical_points(self) -> Sequence[CriticalPoint]: ...
-
-
-class AnalysedDesign(Protocol):
-    """What `analyze` returns."""
-
-    @property
-    def design(self) -> Sequence[float] | Designs: ...
-    @property
-    def weight(self) -> float: ...
-    @property
-    def load_factor(self) -> float: ...
-    @property
-    def governing(self) -> str: ...
-    @property
-    def load_case(self) -> int | None: ...
-    @property
-    def utilisation(self) -> Floats: ...
-    @property
-    def displacements(self) -> Floats: ...
-
-
 @styled()
 def plot_analysis(
-    problem: Problem, analysis: AnalysedDesign, path: LoadPath, load_case: int = 0
+    problem: Problem, analysis: DesignAnalysis, path: EquilibriumPath, load_case: int = 0
 ) -> Figure:
     """Four panels on a design, from its `analyze` and from its `trace` under `load_case`."""
     figure = new_figure(height=5.2)
@@ -106,7 +59,7 @@ def plot_analysis(
 
 
 @styled()
-def plot_mechanism(problem: Problem, analysis: AnalysedDesign, load_case: int = 0) -> Figure:
+def plot_mechanism(problem: Problem, analysis: DesignAnalysis, load_case: int = 0) -> Figure:
     """A design that carries nothing has no path to show, but its shape tells why."""
     figure = new_figure(height=3.2)
     set_title(figure, problem, analysis, ", a mechanism")
@@ -114,14 +67,14 @@ def plot_mechanism(problem: Problem, analysis: AnalysedDesign, load_case: int = 
     return figure
 
 
-def set_title(figure: Figure, problem: Problem, analysis: AnalysedDesign, remark: str) -> None:
+def set_title(figure: Figure, problem: Problem, analysis: DesignAnalysis, remark: str) -> None:
     weight = f"{analysis.weight:.7g} {problem.units.weight}".rstrip()
     title = literal(f"{problem.name}{remark}: weight {weight}")
     figure.suptitle(title, x=0.006, ha="left", fontweight="bold", wrap=True)
 
 
 def _deflections(
-    problem: Problem, analysis: AnalysedDesign, path: LoadPath, load_case: int
+    problem: Problem, analysis: DesignAnalysis, path: EquilibriumPath, load_case: int
 ) -> tuple[Floats, str]:
     """The path of the displacement that governs, or else of the largest, and its label."""
     state = analysis.displacements[load_case]
@@ -139,7 +92,7 @@ def _deflections(
 
 
 def _show_truss(
-    axes: Axes, problem: Problem, analysis: AnalysedDesign, load_case: int, is_tall: bool
+    axes: Axes, problem: Problem, analysis: DesignAnalysis, load_case: int, is_tall: bool
 ) -> None:
     axes.set_title("(a) Design, width by area")
     utilisation = analysis.utilisation[load_case]
@@ -158,7 +111,7 @@ def _show_truss(
     bar.ax.spines["outline"].set_visible(False)
 
 
-def _show_path(axes: Axes, deflections: Floats, path: LoadPath) -> None:
+def _show_path(axes: Axes, deflections: Floats, path: EquilibriumPath) -> None:
     """The curve, dashed where it is unstable, with its critical points."""
     axes.set_title("(c) Load path")
     axes.set_ylabel("load factor λ")
@@ -199,7 +152,7 @@ def _mark(axes: Axes, points: Floats, kind: str, label: str | None = None) -> No
     )
 
 
-def _mark_design(axes: Axes, analysis: AnalysedDesign, load_case: int) -> None:
+def _mark_design(axes: Axes, analysis: DesignAnalysis, load_case: int) -> None:
     level = analysis.load_factor
     if analysis.governing == "none":
         cause = "feasible"
@@ -212,7 +165,7 @@ def _mark_design(axes: Axes, analysis: AnalysedDesign, load_case: int) -> None:
 
 
 def _show_shape(
-    axes: Axes, problem: Problem, analysis: AnalysedDesign, path: LoadPath, load_case: int
+    axes: Axes, problem: Problem, analysis: DesignAnalysis, path: EquilibriumPath, load_case: int
 ) -> None:
     if path.critical_points:
         point = path.critical_points[0]
@@ -229,7 +182,9 @@ def _show_shape(
     axes.text(0.5, -0.04, caption, transform=axes.transAxes, ha="center", va="top", color=INK)
 
 
-def _show_eigenvalues(axes: Axes, deflections: Floats, path: LoadPath, problem: Problem) -> None:
+def _show_eigenvalues(
+    axes: Axes, deflections: Floats, path: EquilibriumPath, problem: Problem
+) -> None:
     units = problem.units
     axes.set_title("(d) Lowest eigenvalues")
     axes.set_ylabel(

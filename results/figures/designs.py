@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
+from ...formats.wording import counted, short_of_one_text, weight_text
 from ..study_data import StudyData
-from ..wording import counted, short_of_one_text, weight_text
 from . import study_style, style
 from .selection import choose_problem
 from .truss import as_built, aspect, draw_truss

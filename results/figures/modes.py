@@ -1,32 +1,20 @@
 """One design's natural modes, each with its frequency and its limits."""
 
-from typing import Protocol
-
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...trusses.model import Floats, FrequencyLimit, Problem
-from ..wording import short_of_one_text
-from .analysis import AnalysedDesign, set_title
+from ...formats.wording import short_of_one_text
+from ...trusses.model import FrequencyLimit, Problem
+from ...trusses.response import DesignAnalysis
+from .analysis import set_title
 from .style import INK, VERMILION, new_figure, styled
 from .truss import as_built, aspect, draw_shape, draw_truss
 
 _MOST_PANELS = 8
 
 
-class VibratingDesign(AnalysedDesign, Protocol):
-    """What `analyze` returns."""
-
-    @property
-    def mode(self) -> int | None: ...
-    @property
-    def frequencies(self) -> Floats: ...
-    @property
-    def mode_shapes(self) -> Floats: ...
-
-
 @styled()
-def plot_modes(problem: Problem, analysis: VibratingDesign) -> Figure:
+def plot_modes(problem: Problem, analysis: DesignAnalysis) -> Figure:
     """The design, and its modes up to the highest with a limit; of many, first those with one."""
     limits = {limit.mode: limit for limit in problem.limits.frequencies}
     modes = sorted(

@@ -6,13 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ...formats.wording import counted, p_text
 from ...trusses.model import Floats
 from ..statistics.comparable_runs import budget_in_words, under_budget, weights_by_variant
 from ..statistics.comparison import FEWEST_PROBLEMS, best_first
 from ..statistics.quantiles import quantile
 from ..statistics.significance import ALPHA
 from ..study_data import StudyData
-from ..wording import counted, p_text
 from . import study_style, style
 from .selection import Budget, choose_budget, choose_problem_and_budget
 

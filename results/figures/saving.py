@@ -8,8 +8,8 @@ from pathlib import Path
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
+from ...formats.destinations import FileKind, check_destination, write_file
 from ...trusses.errors import ProblemError, listing, located
-from ...trusses.files.destinations import FileKind, check_destination, write_file
 from .fonts import has_only_truetype_fallbacks
 from .style import styled
 

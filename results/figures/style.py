@@ -8,8 +8,8 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
+from ...formats.wording import titled
 from ...trusses.errors import printable
-from ..wording import titled
 from .fonts import MultilingualFigure
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.

@@ -8,11 +8,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ...formats.wording import weight_text
 from ...trusses.errors import ProblemError
 from ..choices import chosen
 from ..statistics.sweeps import swept_parameters
 from ..study_data import StudyData
-from ..wording import weight_text
 from . import study_style, style
 from .selection import Budget, choose_problem_and_budget
 

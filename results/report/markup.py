@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from ...formats.wording import FORMULA_START
 from ...trusses.errors import printable
 
 LATEX_PACKAGES = r"% Needs \usepackage{booktabs,longtable}"
@@ -31,7 +32,6 @@ _LATEX_SPECIAL = str.maketrans(
         "–": "--",
     }
 )
-FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,9 @@ import matplotlib as mpl
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
+from ...formats.destinations import FileKind, check_destination, write_file
+from ...formats.wording import counted
 from ...trusses.errors import ProblemError, listing, located
-from ...trusses.files.destinations import FileKind, check_destination, write_file
 from .. import figures
 from ..figures.saving import FIGURE, FORMATS, render
 from ..statistics.comparable_runs import (
@@ -26,7 +27,6 @@ from ..statistics.convergence import TARGET_GAPS
 from ..statistics.sweeps import swept_parameters
 from ..store.folder import StudyFolder, folder_name
 from ..study_data import StudyData
-from ..wording import counted
 from . import tables
 from .markup import Table
 from .verdict import judge

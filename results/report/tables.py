@@ -5,19 +5,8 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import pandas as pd
 
-from ...trusses.errors import listing
-from ...trusses.model import Designs, Problem
-from ..design_text import area_texts, section_names, shape_texts
-from ..statistics.comparable_runs import (
-    ProblemAndBudget,
-    budget_in_words,
-    budgets,
-    by_problem_and_budget,
-    under_budget,
-    weights_by_variant,
-)
-from ..statistics.comparison import best_first, leaders, winners_first
-from ..wording import (
+from ...formats.design_text import area_texts, section_names, shape_texts
+from ...formats.wording import (
     ABSENT,
     count_text,
     counted,
@@ -27,6 +16,17 @@ from ..wording import (
     tolerance_text,
     weight_text,
 )
+from ...trusses.errors import listing
+from ...trusses.model import Designs, Problem
+from ..statistics.comparable_runs import (
+    ProblemAndBudget,
+    budget_in_words,
+    budgets,
+    by_problem_and_budget,
+    under_budget,
+    weights_by_variant,
+)
+from ..statistics.comparison import best_first, leaders, winners_first
 from .markup import Table
 
 TARGET_COLUMNS = ("gap", "success", "ERT")

@@ -6,6 +6,15 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...formats.wording import (
+    counted,
+    p_text,
+    percent_text,
+    short_of_one_text,
+    tolerance_text,
+    weight_text,
+    within_text,
+)
 from ...trusses.errors import listing
 from ...trusses.model import Floats, Problem
 from ..statistics.comparable_runs import (
@@ -22,15 +31,6 @@ from ..statistics.significance import ALPHA
 from ..statistics.targets import Target
 from ..statistics.ties import merge_ties
 from ..study_data import StudyData
-from ..wording import (
-    counted,
-    p_text,
-    percent_text,
-    short_of_one_text,
-    tolerance_text,
-    weight_text,
-    within_text,
-)
 
 MOST_NAMED = 8  # with more variants than this, sentences count pairs and leave them to the tables
 

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ...formats.problem.reader import load_problem
 from ...trusses.errors import ProblemError, ProblemWarning, warn
-from ...trusses.files.reader import load_problem
 from ...trusses.fingerprint import fingerprint
 from ...trusses.model import Problem
 from .folder import Manifest, StoredProblem, StudyFolder

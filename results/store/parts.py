@@ -14,9 +14,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from ...formats.wording import counted
 from ...trusses.errors import ProblemError, warn
 from ...trusses.model import Integers
-from ..wording import counted
 from .files import patiently
 from .folder import Manifest, canonical_json, parquet_files
 

@@ -10,9 +10,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from ...formats.wording import counted
 from ...trusses.errors import ProblemError, warn
 from ...trusses.model import Integers
-from ..wording import counted
 from .files import patiently, scratch_file, write_whole
 from .folder import FORMAT, Manifest, StudyFolder, parquet_files
 from .lock import LEASE, LOCK

@@ -9,8 +9,8 @@ from ...analysis.evaluation import CapacityTable, Constraints, Evaluation
 from ...trusses.model import Designs, Flags, Floats, Integers
 from ..method import Batch, Steps
 from ..ranking import Record
+from ..solvers.annealing import Keys
 from ..space import Sizing
-from .annealing import Keys
 
 _MEMORY = 2**23  # demands kept, at 8 bytes each
 _HUGE = 1e6  # stands in for the ratios of a design that carries next to nothing

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ...analysis.evaluation import Constraints
 from ...kernels.simd.jit import kernel
 from ...trusses.model import Flags, Floats, Integers
-from .annealing import BLOCK, UNIT
+from ..solvers.annealing import BLOCK, UNIT
 
 
 class Region(NamedTuple):

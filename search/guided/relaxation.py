@@ -7,7 +7,7 @@ import numpy as np
 
 from ...trusses.model import Designs, Floats
 from ..method import Steps
-from .quadratic import PRICE, QuadraticProgram
+from ..solvers.quadratic import PRICE, QuadraticProgram
 from .samples import Sample
 from .tangent import Tangent
 

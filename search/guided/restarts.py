@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from ...analysis.evaluation import Detail
-from ...kernels.algebra.active_set import nearest_point
-from ...kernels.algebra.branching import nearest_choice
 from ...trusses.variables import Variables
 from ..method import Script, Steps
+from ..solvers.active_set import nearest_point
+from ..solvers.branching import nearest_choice
 from ..space import SearchSpace
 from .descent import SectionSearch
 from .mixed import MixedSearch

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...kernels.algebra.branching import Choices, Rows, Tree, nearest_choice
 from ...trusses.model import Designs, Integers
-from .quadratic import QuadraticProgram
+from ..solvers.branching import Choices, Rows, Tree, nearest_choice
+from ..solvers.quadratic import QuadraticProgram
 from .tangent import Tangent
 
 REACH = 0.7  # from the centre, and on to the next section

@@ -5,8 +5,8 @@ import numpy as np
 from ...analysis.evaluation import Constraints
 from ...trusses.model import Floats, Integers
 from ..method import Steps
+from ..solvers.annealing import Knapsack, anneal
 from ..space import Sizing
-from .annealing import Knapsack, anneal
 from .archive import Archive, Point
 from .cuts import Cut, Cuts
 from .region import Region, nearest_limits, tabulate

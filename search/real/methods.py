@@ -6,7 +6,6 @@ from typing import Annotated
 import numpy as np
 
 from ...analysis.evaluation import Detail
-from ...kernels.algebra.active_set import nearest_point
 from ...trusses.model import Floats
 from ..box import Box, Penalty
 from ..guided.relaxation import Relaxation
@@ -15,6 +14,7 @@ from ..guided.scales import Scales
 from ..guided.tangent import Tangent
 from ..method import Batch, Script, Steps, stop_after
 from ..parameters import Iterations, Probability, Range, Size
+from ..solvers.active_set import nearest_point
 from .archive import Archive
 
 

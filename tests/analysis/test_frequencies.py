@@ -15,7 +15,7 @@ from vibrating import naive_frequencies, naive_matrices, vibrating
 
 import angeltruss as at
 from angeltruss.analysis.compiled import batches
-from angeltruss.trusses.files.reader import problem_from_table
+from angeltruss.formats.problem.reader import problem_from_table
 
 pytestmark = pytest.mark.filterwarnings("ignore:random-")  # stubby, and their members cross
 

@@ -14,7 +14,7 @@ from vibrating import naive_frequencies, naive_load_factors, naive_matrices, vib
 import angeltruss as at
 from angeltruss.analysis.compiled import batches
 from angeltruss.analysis.compiled.spectrum import Spectrum
-from angeltruss.analysis.load_factors import Evaluator
+from angeltruss.analysis.evaluator import Evaluator
 from angeltruss.kernels.algebra.pencil import SAFE_GROWTH
 
 pytestmark = pytest.mark.filterwarnings("ignore:random-")  # stubby, and their members cross

@@ -6,8 +6,8 @@ from searching import REFERENCE, cantilever, mixture
 from vibrating import naive_frequencies, vibrating
 
 from angeltruss.analysis.evaluation import Detail
-from angeltruss.analysis.load_factors import Evaluator
-from angeltruss.trusses.files.reader import load_problem
+from angeltruss.analysis.evaluator import Evaluator
+from angeltruss.formats.problem.reader import load_problem
 from angeltruss.trusses.model import Analysis, AreaRange, Limits
 
 LIMITS = {"tension": 4.0, "compression": 3.0, "buckling": {"rule": "euler", "coefficient": 0.002}}

@@ -4,8 +4,8 @@ from pytest import approx
 from searching import REFERENCE
 
 import angeltruss as at
-from angeltruss.analysis.load_factors import Evaluator
-from angeltruss.trusses.files.reader import problem_from_table
+from angeltruss.analysis.evaluator import Evaluator
+from angeltruss.formats.problem.reader import problem_from_table
 
 COLLAPSE = REFERENCE / "ten-bar-collapse.toml"
 

@@ -8,7 +8,7 @@ from studying import SAMPLER, assert_same_rows, write_study
 
 import angeltruss as at
 from angeltruss.cli.main import main
-from angeltruss.trusses.files.writer import dump_problem
+from angeltruss.formats.problem.writer import dump_problem
 from angeltruss.trusses.model import BestKnown, Catalog
 
 REFERENCE = Path(__file__).parents[1] / "data" / "reference"

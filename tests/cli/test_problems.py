@@ -1,5 +1,5 @@
 from angeltruss.cli.main import main
-from angeltruss.trusses.files.reader import bundled_problems
+from angeltruss.formats.problem.reader import bundled_problems
 
 
 def test_the_bundled_problems_are_listed_by_kind_within_80_columns(capsys):

@@ -4,7 +4,7 @@ import pytest
 from studying import write_study
 
 import angeltruss as at
-from angeltruss.trusses.files.writer import dump_problem
+from angeltruss.formats.problem.writer import dump_problem
 
 PROSE = "Съешь же ещё этих мягких французских булок, да выпей чаю"
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import angeltruss as at
-from angeltruss.trusses.files.writer import dump_problem
+from angeltruss.formats.problem.writer import dump_problem
 
 
 class Heaviest(at.Method):

@@ -16,8 +16,8 @@ import angeltruss as at
 from angeltruss.experiments import dispatch, planning
 from angeltruss.experiments.errors import StudyError
 from angeltruss.experiments.workers.batch import Batch, Task
+from angeltruss.formats.problem.writer import dump_problem
 from angeltruss.search.registry import resolve_method
-from angeltruss.trusses.files.writer import dump_problem
 from angeltruss.trusses.model import BestKnown, Units
 
 REFERENCE = Path(__file__).parents[1] / "data" / "reference"

@@ -12,7 +12,7 @@ from studying import SAMPLER, write_study
 import angeltruss as at
 from angeltruss.experiments.planning import plan_study
 from angeltruss.experiments.study_file import bundled_studies, read_study_file
-from angeltruss.trusses.files.writer import dump_problem
+from angeltruss.formats.problem.writer import dump_problem
 
 SWEEP = """
 name = "Süd"

@@ -13,7 +13,7 @@ from problem_tables import edited, mixed_table
 from pytest import approx
 from random_trusses import REFERENCE, reference_problem
 
-from angeltruss.trusses.files.reader import problem_from_table
+from angeltruss.formats.problem.reader import problem_from_table
 from angeltruss.trusses.model import Buckling, Imperfection
 
 LIBRARY = pd.read_csv(REFERENCE / "library-designs.csv", dtype={"design": str})

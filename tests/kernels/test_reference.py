@@ -9,7 +9,7 @@ from pytest import approx
 from random_trusses import REFERENCE, reference_problem
 
 import angeltruss as at
-from angeltruss.trusses.files.reader import bundled_problems
+from angeltruss.formats.problem.reader import bundled_problems
 
 LIBRARY = pd.read_csv(REFERENCE / "library-designs.csv", dtype={"design": str})
 ROWS = pd.read_csv(REFERENCE / "load-factors.csv", dtype={"design": str}).fillna({"strain": ""})

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 from searching import PAPER_METHODS, SPACE, every_design, mixture, search
 
-from angeltruss.analysis.load_factors import Evaluator
+from angeltruss.analysis.evaluator import Evaluator
+from angeltruss.formats.problem.reader import load_problem
 from angeltruss.search.method import Detail, Method
 from angeltruss.search.registry import resolve_method
 from angeltruss.trusses.errors import ProblemError
-from angeltruss.trusses.files.reader import load_problem
 from angeltruss.trusses.model import BestKnown, LoadCase, Problem
 
 LISTED = ("tubes", "rods", 1.5, "tubes", "rods")

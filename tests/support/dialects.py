@@ -9,7 +9,7 @@ from random_trusses import random_truss
 from workbooks import xlsx
 
 import angeltruss as at
-from angeltruss.trusses.importing.conversion import import_model
+from angeltruss.formats.importers.conversion import import_model
 
 
 def sample(seed):

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from angeltruss.trusses.files.reader import problem_from_table
-from angeltruss.trusses.files.writer import dump_problem
+from angeltruss.formats.problem.reader import problem_from_table
+from angeltruss.formats.problem.writer import dump_problem
 
 DATA = Path(__file__).parents[1] / "data"
 

@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from angeltruss.analysis.evaluation import Evaluation
-from angeltruss.analysis.load_factors import Evaluator
-from angeltruss.search.driver import run_search, run_searches
-from angeltruss.search.driving import sharing
-from angeltruss.search.driving.active_run import Order
+from angeltruss.analysis.evaluator import Evaluator
+from angeltruss.formats.problem.reader import load_problem, problem_from_table
+from angeltruss.search.driver import sharing
+from angeltruss.search.driver.active_run import Order
+from angeltruss.search.driver.turns import run_search, run_searches
 from angeltruss.search.method import SearchSpace
 from angeltruss.search.registry import resolve_method
-from angeltruss.trusses.files.reader import load_problem, problem_from_table
 
 REFERENCE = Path(__file__).parents[1] / "data" / "reference"
 PAPER_METHODS = ["aco", "ga", "aco+ga", "aco+ls", "ga+ls", "angel", "random"]

@@ -6,11 +6,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from angeltruss.formats.problem.reader import load_problem
+from angeltruss.formats.problem.writer import dump_problem
 from angeltruss.results.store import folder as layout
 from angeltruss.results.store.schema import RUNS, DesignLayout, evaluations_schema
 from angeltruss.results.study import read_study
-from angeltruss.trusses.files.reader import load_problem
-from angeltruss.trusses.files.writer import dump_problem
 from angeltruss.trusses.model import BestKnown
 
 AWKWARD_NAMES = ['<b>roof & "tower"</b>', "50%_a#1", "$x$", "=1+1", "_[red]a|b\\c*{~^}"]

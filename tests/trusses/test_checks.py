@@ -11,10 +11,10 @@ from problem_tables import DATA
 from scipy.spatial.transform import Rotation
 
 from angeltruss import ProblemError, ProblemWarning, load_problem
+from angeltruss.formats.problem.reader import problem_from_table
 from angeltruss.kernels.layout import structure
 from angeltruss.kernels.layout.ordering import number_freedoms
 from angeltruss.trusses import mechanisms, skyline
-from angeltruss.trusses.files.reader import problem_from_table
 from angeltruss.trusses.fingerprint import fingerprint
 from angeltruss.trusses.passed_nodes import passed_nodes
 

@@ -1,7 +1,7 @@
 """A problem as plain, immutable data. Pickles of release 0.1 find their classes here."""
 
 from ..variables import Designs, Floats
-from .arrays import AXES, Flags, Integers
+from .arrays import AXES, LARGEST, SMALLEST, Flags, Integers
 from .choices import AreaRange, Catalog, ShapeVariable, shape_label
 from .limits import Buckling, FrequencyLimit, Limits, Slenderness
 from .parts import CHECKS, Analysis, BestKnown, Check, Imperfection, LoadCase, Mass, Material, Units
@@ -10,6 +10,8 @@ from .problem import SUCCESS_TOLERANCE, Problem
 __all__ = [
     "AXES",
     "CHECKS",
+    "LARGEST",
+    "SMALLEST",
     "SUCCESS_TOLERANCE",
     "Analysis",
     "AreaRange",

@@ -13,6 +13,10 @@ Flags = NDArray[np.bool_]
 
 AXES = "xyz"
 
+# Products of a few such numbers neither overflow nor underflow.
+LARGEST = 1e40
+SMALLEST = 1e-40
+
 
 def freeze(holder: object, **dtypes: DTypeLike) -> None:
     """Give these fields of a frozen dataclass read-only copies."""

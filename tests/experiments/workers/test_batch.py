@@ -9,7 +9,7 @@ from studying import assert_same_rows, command, stored_ids, wait_until, write_st
 
 import angeltruss as at
 from angeltruss.experiments.workers import batch, run_queue
-from angeltruss.search.driving import sharing
+from angeltruss.search.driver import sharing
 
 MODULE = """
 import os, time

@@ -3,7 +3,7 @@ import pytest
 
 from angeltruss.experiments.workers.batch import Batch, Outcome
 from angeltruss.experiments.workers.run_queue import BATCH_SECONDS, RunQueue
-from angeltruss.search.driving.sharing import FULL_LANES
+from angeltruss.search.driver.sharing import FULL_LANES
 
 
 def queue_of(*stretches):

@@ -11,7 +11,7 @@ from random_trusses import random_design_problem
 
 import angeltruss as at
 from angeltruss.analysis.compiled import batches
-from angeltruss.analysis.load_factors import Evaluator
+from angeltruss.analysis.evaluator import Evaluator
 
 SI = {"length": "m", "force": "N", "weight": "kg"}
 KINDS = {

@@ -1,7 +1,7 @@
 from stored_studies import NONE, store
 
+from angeltruss.formats.wording import ABSENT
 from angeltruss.results.report.tables import gap_table
-from angeltruss.results.wording import ABSENT
 
 
 def test_gaps_have_a_row_per_problem_and_the_best_variant_first(tmp_path):

@@ -10,8 +10,8 @@ from studying import write_study
 
 import angeltruss as at
 from angeltruss.cli.main import main
+from angeltruss.formats.problem.writer import dump_problem
 from angeltruss.results.store.folder import StudyFolder
-from angeltruss.trusses.files.writer import dump_problem
 from angeltruss.trusses.model import AreaRange, BestKnown
 
 

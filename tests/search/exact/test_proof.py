@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from searching import REFERENCE, cantilever, every_design, lightest_feasible, mixture, search
 
-from angeltruss.analysis.load_factors import Evaluator
+from angeltruss.analysis.evaluator import Evaluator
 from angeltruss.kernels.codes import Governing
-from angeltruss.search.driver import run_search
+from angeltruss.search.driver.turns import run_search
 from angeltruss.search.exact import enumeration
 from angeltruss.search.registry import resolve_method
 from angeltruss.trusses.errors import ProblemError

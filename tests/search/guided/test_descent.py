@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from searching import REFERENCE, cantilever, lightest_feasible, search
 
-from angeltruss.analysis.load_factors import Evaluator
+from angeltruss.analysis.evaluator import Evaluator
+from angeltruss.formats.problem.reader import load_problem
 from angeltruss.search.guided import archive
-from angeltruss.trusses.files.reader import load_problem
 
 PLASTIC = {"modulus": 2000.0, "density": 1.0, "yield_stress": 3.0}
 KINDS = {

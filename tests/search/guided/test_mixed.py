@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import linprog
 from searching import REFERENCE, lightest_feasible, mixture, search
 
-from angeltruss.trusses.files.reader import load_problem, problem_from_table
+from angeltruss.formats.problem.reader import load_problem, problem_from_table
 from angeltruss.trusses.model import AreaRange
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from angeltruss.analysis.evaluation import Detail
-from angeltruss.analysis.load_factors import Evaluator
+from angeltruss.analysis.evaluator import Evaluator
+from angeltruss.formats.problem.reader import problem_from_table
 from angeltruss.search.guided.rounding import Rounding
 from angeltruss.search.guided.samples import Samples
 from angeltruss.search.guided.scales import Scales
 from angeltruss.search.guided.tangent import Tangent
 from angeltruss.search.space import MixedSpace
-from angeltruss.trusses.files.reader import problem_from_table
 
 AREAS = np.array([1.0, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6])
 RADII = np.array([0.9, 1.15, 0.8, 0.85, 1.1, 0.8, 1.05]) / 100  # sections 1, 4 and 6 carry the load

@@ -3,9 +3,9 @@ import pytest
 from searching import analysed
 
 from angeltruss.analysis.evaluation import Detail
-from angeltruss.analysis.load_factors import Evaluator
+from angeltruss.analysis.evaluator import Evaluator
+from angeltruss.formats.problem.reader import load_problem
 from angeltruss.search.paper.local_search import local_search
-from angeltruss.trusses.files.reader import load_problem
 
 
 def outcome(steps, evaluation):

@@ -1,0 +1,152 @@
+"""Weight, load factor and governing cause of a batch of designs."""
+
+import os
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..trusses.errors import ProblemError
+from ..trusses.model import Designs, Floats, Problem
+from ..trusses.sections import require_sole_catalog
+from .compiled.problem import compiled_problem
+from .evaluation import Constraints, Detail, Evaluation
+from .ratios import HOPELESS, Ratios
+from .weighing import Weigher
+
+_FROM_RATIOS = Detail.VIOLATION, Detail.RATIOS
+
+
+def evaluate(
+    problem: Problem | str | os.PathLike[str],
+    designs: ArrayLike,
+    jobs: int = 1,
+    *,
+    offsets: ArrayLike | None = None,
+) -> Evaluation:
+    """Analyse designs, a row each: an entry for every group, then for every shape variable.
+
+    A large batch is spread over `jobs` threads (-1 for every core). A design's result has
+    the same bits alone, in any batch and with any `jobs`.
+
+    `offsets`, (designs, nodes, dimensions), build each design out of shape by these moves of its
+    nodes, in place of the problem's imperfection.
+    """
+    if not isinstance(problem, Problem):
+        from ..formats.problem.reader import load_problem  # slow to import, and no worker needs it
+
+        problem = load_problem(problem)
+    if offsets is None:
+        return Evaluator(problem, jobs)(designs)
+    checked = problem.variables.check(designs)
+    moves = _check_offsets(problem, offsets, len(checked))
+    found = compiled_problem(problem).analyse(checked, jobs=count_jobs(jobs), offsets=moves)
+    return Evaluation(checked, found.weight, found.load_factor, found.governing)
+
+
+def _check_offsets(problem: Problem, offsets: ArrayLike, count: int) -> Floats:
+    """As the kernels take them. One design's may come without the first axis."""
+    nodes, dimensions = problem.fixed.shape
+    try:
+        given = np.asarray(offsets, dtype=float)
+    except (TypeError, ValueError):
+        raise ProblemError(f"{problem.name}: offsets must be an array of numbers") from None
+    is_one_design = count == 1 and given.shape == (nodes, dimensions)
+    if given.shape != (count, nodes, dimensions) and not is_one_design:
+        raise ProblemError(
+            f"{problem.name}: offsets must have the shape ({count}, {nodes}, {dimensions}), "
+            f"a move of every node for each design, not {given.shape}"
+        )
+    moves = np.zeros((count, nodes, 3))
+    moves[..., :dimensions] = given
+    for row, node, _ in np.argwhere(~np.isfinite(moves))[:1]:
+        raise ProblemError(
+            f"{problem.name}: offsets[{row}] moves node {problem.nodes[node]} by a number "
+            "that is not finite"
+        )
+    return moves.reshape(count, 1, 3 * nodes)
+
+
+class Evaluator:
+    """All that a search knows of a problem."""
+
+    def __init__(self, problem: Problem, jobs: int = 1) -> None:
+        self._problem = problem
+        self._compiled = compiled_problem(problem)
+        self.jobs = count_jobs(jobs)
+        self.variables = problem.variables
+        self.has_sole_catalog = problem.sole_catalog is not None
+
+    @cached_property
+    def weigher(self) -> Weigher:
+        return Weigher(self._problem)
+
+    @property
+    def areas(self) -> Floats:
+        """Those of the sole catalog."""
+        return require_sole_catalog(self._problem).areas
+
+    @cached_property
+    def group_weights(self) -> Floats:
+        """(groups, sections) of the sole catalog; a design's weight is their sum in group order."""
+        return np.outer(self.weigher.at_start, self.areas)
+
+    @property
+    def constraints(self) -> Constraints:
+        return self._ratios.constraints
+
+    @cached_property
+    def _ratios(self) -> Ratios:
+        return Ratios(self._problem, self._compiled)
+
+    def compile(self, detail: Detail = Detail.NONE) -> None:
+        """Compile or load the kernels now: off a run's clock, and before workers look for them."""
+        no_designs = self.variables.check([])
+        self._compiled.analyse(no_designs)
+        if detail in _FROM_RATIOS:
+            _ = self._ratios, self._compiled.buckling_stresses(no_designs)
+
+    def __call__(self, designs: ArrayLike, detail: Detail = Detail.NONE) -> Evaluation:
+        checked = self.variables.check(designs)
+        usage = detail is Detail.USAGE
+        found = self._compiled.analyse(checked, jobs=self.jobs, usage=usage)
+        ratios = mechanisms = violation = None
+        if detail is Detail.RATIOS:
+            ratios, mechanisms = self._ratios(checked, self.jobs)
+        if detail in _FROM_RATIOS:
+            violation = self._violation(checked, found.load_factor, ratios)
+        return Evaluation(
+            checked,
+            found.weight,
+            found.load_factor,
+            found.governing,
+            least_used=found.least_used if usage else None,
+            most_used=found.most_used if usage else None,
+            ratios=ratios,
+            violation=violation,
+            mechanisms=mechanisms,
+        )
+
+    def _violation(self, designs: Designs, load_factor: Floats, ratios: Floats | None) -> Floats:
+        """At least 1 − λ, since a design can fail in ways that no ratio shows."""
+        violation = 1 - load_factor
+        if len(broken := np.flatnonzero(violation)):
+            own = self._ratios(designs[broken], self.jobs)[0] if ratios is None else ratios[broken]
+            # In rows of their own, the sums have the same bits in any batch.
+            excess = np.ascontiguousarray(own.clip(1, HOPELESS) - 1).sum(axis=1)
+            violation[broken] = np.maximum(violation[broken], excess)
+        return violation
+
+
+def count_jobs(jobs: int) -> int:
+    if (
+        isinstance(jobs, bool)
+        or not isinstance(jobs, int | np.integer)
+        or (jobs < 1 and jobs != -1)
+    ):
+        raise ProblemError(f"jobs is {jobs!r}; give a whole number from 1, or -1 for every core")
+    if jobs == -1:
+        from joblib import cpu_count
+
+        return int(cpu_count())
+    return int(jobs)

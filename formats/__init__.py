@@ -1,0 +1,1 @@
+"""Everything that is read or written for people and for other programs."""

@@ -1,0 +1,44 @@
+"""A model in, a problem file out, and nobody's work overwritten."""
+
+import re
+import zlib
+from pathlib import Path
+
+from ...trusses.errors import ProblemError, printable, warn
+from ..destinations import FileKind, check_destination, write_file
+from ..problem.reader import load_problem
+from ..text import MAX_FILE_BYTES
+from .draft import refusal
+from .formats import read_model
+from .problem_text import blanks, problem_text
+from .settling import Settled, settle
+
+_FIRST_LINE = re.compile(rb"# Imported by angeltruss from .* \(checksum ([0-9a-f]{8})\)\n")
+
+
+def _is_unedited(content: bytes) -> bool:
+    found = _FIRST_LINE.match(content)
+    return found is not None and int(found[1], 16) == zlib.crc32(content[found.end() :])
+
+
+_IMPORT = FileKind("import", _FIRST_LINE, _is_unedited)
+
+
+def import_model(source: Path, out: Path) -> Settled:
+    """Write the problem file, and warn of all that was left out or stands in its way."""
+    check_destination(out, _IMPORT)
+    model = settle(read_model(source), str(source))
+    body = problem_text(model).encode(errors="backslashreplace")
+    if len(body) > MAX_FILE_BYTES:
+        raise refusal(str(source), f"its problem file would exceed {MAX_FILE_BYTES >> 20} MiB")
+    name = printable(source.absolute().name)
+    first_line = f"# Imported by angeltruss from {name} (checksum {zlib.crc32(body):08x})\n"
+    write_file(out, first_line.encode() + body, _IMPORT)
+    for note in model.draft.notes:
+        warn(note)
+    if not blanks(model) and out.is_file():
+        try:
+            load_problem(out)
+        except ProblemError as error:
+            warn(f"it cannot be analysed yet: {error}")
+    return model

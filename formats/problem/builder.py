@@ -1,0 +1,200 @@
+"""From the tables of a problem file to the arrays of a `Problem`."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ...trusses.errors import ProblemError, located
+from ...trusses.model import (
+    AXES,
+    Analysis,
+    BestKnown,
+    Catalog,
+    Flags,
+    Floats,
+    FrequencyLimit,
+    Imperfection,
+    Integers,
+    Limits,
+    Mass,
+    Material,
+    Problem,
+    Units,
+)
+from ...trusses.sections import design_weight, find_design, name_and_area_differ
+from ...trusses.units import mass_factor
+from ...trusses.variables import number_text
+from .fields import PINNED
+from .names import Nodes
+from .parts.imperfection import check_imperfection
+from .parts.loads import build_load_cases, check_load_cases
+from .parts.member_rules import check_slenderness, with_buckling
+from .schema import BestKnownTable, LimitsTable, MassTable, ProblemTable
+from .variable_builder import (
+    build_catalog,
+    build_catalogs,
+    build_shape,
+    check_variables,
+    choose_catalogs,
+)
+
+
+class Builder:
+    """Resolves the names in a file's tables, and collects `doubts` to warn of."""
+
+    def __init__(self, table: ProblemTable) -> None:
+        self.table = table
+        self.limits = table.limits or LimitsTable()
+        self.units = Units(**dict(table.units or {}))
+        self.doubts: list[str] = []
+        self.nodes = Nodes(table.nodes)
+        self.fixed = self._fixed()
+
+    def build(self, default_name: str, folder: Path) -> Problem:
+        table, unit = self.table, self.units.length
+        names = tuple(group.name for group in table.groups)
+        sizes = [len(group.members) for group in table.groups]
+        problem = Problem(
+            name=table.name.strip() or default_name,
+            description=table.description,
+            units=self.units,
+            analysis=Analysis(**dict(table.analysis or {})),
+            material=Material(**dict(table.material)),
+            catalog=build_catalog(table.catalog, "catalog", folder, unit)
+            if table.catalog
+            else None,
+            catalogs=build_catalogs(table, folder, unit),
+            group_catalogs=choose_catalogs(table),
+            group_names=names if any(names) else (),
+            shape=build_shape(table, self.nodes),
+            limits=Limits(
+                tension=self._stress_limits("tension"),
+                compression=self._stress_limits("compression"),
+                displacement=self._displacement_limits(),
+                frequencies=tuple(
+                    FrequencyLimit(entry.mode, entry.min or 0.0, entry.max or np.inf)
+                    for entry in self.limits.frequencies
+                ),
+                slenderness=self.limits.slenderness.build() if self.limits.slenderness else None,
+            ),
+            nodes=self.nodes.names,
+            coordinates=self.nodes.coordinates,
+            fixed=self.fixed,
+            members=self._members(),
+            member_groups=np.repeat(np.arange(len(sizes)), sizes),
+            load_cases=build_load_cases(
+                table.load_cases, table.actions, self.nodes, self.fixed, self.doubts
+            ),
+            mass=self._mass(table.mass or MassTable()),
+            imperfection=Imperfection(**dict(table.imperfection)) if table.imperfection else None,
+        )
+        _check_frequency_limits(problem)
+        self.doubts += check_variables(problem)
+        rules = [group.buckling for group in table.groups]
+        problem = with_buckling(problem, self.limits.buckling, rules, self.doubts)
+        check_slenderness(problem)
+        self.doubts += check_load_cases(problem) + check_imperfection(problem)
+        if table.best_known is None:
+            return problem
+        return replace(problem, best_known=self._best_known(table.best_known, problem))
+
+    def _fixed(self) -> Flags:
+        fixed = np.zeros(self.nodes.coordinates.shape, dtype=bool)
+        with located("supports"):
+            supports = self.nodes.by_index(self.table.supports)
+        for node, directions in supports.items():
+            with located(f"supports.{self.nodes.names[node]}"):
+                held = AXES[: self.nodes.dimensions] if directions == PINNED else directions
+                fixed[node, self.nodes.axes(held)] = True
+        return fixed
+
+    def _members(self) -> Integers:
+        members = []
+        for number, group in enumerate(self.table.groups, start=1):
+            for first, second in group.members:
+                with located(f"group {number}, member [{first}, {second}]"):
+                    members.append((self.nodes.index(first), self.nodes.index(second)))
+        return np.array(members)
+
+    def _stress_limits(self, key: str) -> Floats:
+        general = getattr(self.limits, key) or np.inf
+        return np.array([getattr(group, key) or general for group in self.table.groups])
+
+    def _displacement_limits(self) -> Floats:
+        limits = np.full(self.nodes.coordinates.shape, np.inf)
+        for table in self.limits.displacement:
+            with located("limits.displacement"):
+                nodes = [self.nodes.index(name) for name in table.nodes or self.nodes.names]
+                where = np.ix_(
+                    nodes, self.nodes.axes(table.directions or AXES[: self.nodes.dimensions])
+                )
+            limits[where] = np.minimum(limits[where], table.limit)
+            if self.fixed[where].all():
+                self.doubts.append(
+                    f"limits.displacement: the limit of {table.limit:g} has no effect, "
+                    "as supports hold all that it names"
+                )
+        return np.where(self.fixed, np.inf, limits)
+
+    def _mass(self, table: MassTable) -> Mass:
+        masses = np.zeros(len(self.nodes.names))
+        with located("mass.nodes"):
+            for node, mass in self.nodes.by_index(table.nodes).items():
+                masses[node] += mass
+        return Mass(masses if masses.any() else None, table.matrix)
+
+    def _best_known(self, table: BestKnownTable, problem: Problem) -> BestKnown:
+        """A record that no longer fits an edited problem is a doubt: the mechanics is sound."""
+        design = None
+        if table.design is not None:
+            with located("best_known.design"):
+                design = tuple(problem.variables.check_one(table.design).tolist())
+        elif table.areas is not None:
+            try:
+                design = find_design(problem, self._areas_first(problem, table.areas), table.shape)
+            except ProblemError as error:
+                self.doubts.append(f"best_known.areas is ignored: {error}")
+        if design and abs((weight := design_weight(problem, design)) / table.weight - 1) > 1e-3:
+            self.doubts.append(
+                f"best_known.weight is {table.weight:.7g}, but its design weighs {weight:.7g}; "
+                "correct or remove best_known, as success rates rest on it"
+            )
+        return BestKnown(table.weight, design, table.source, table.tolerance)
+
+    def _areas_first(self, problem: Problem, sections: list[float | str]) -> list[float | str]:
+        """In a file, text that is one section's name and another's area means the area."""
+        settled = list(sections)
+        for group, section in enumerate(sections[: problem.group_count]):
+            catalog = problem.catalog_of(group)
+            if isinstance(catalog, Catalog) and name_and_area_differ(catalog, section):
+                settled[group] = float(section)
+                self.doubts.append(
+                    f'best_known.areas: {problem.group_label(group)}: "{section}" is read as an '
+                    "area, but is also another section's name; give the area without quotes"
+                )
+        return settled
+
+
+def _check_frequency_limits(problem: Problem) -> None:
+    """Refuse limits that no design can keep, or that cannot be put in Hz."""
+    limits, unknowns = problem.limits.frequencies, int((~problem.fixed).sum())
+    if not limits:
+        return
+    with located("limits.frequencies"):
+        mass_factor(problem.units)
+        if limits[-1].mode > unknowns:
+            raise ProblemError(
+                f"there is no mode {limits[-1].mode}: the truss has as many modes as unknown "
+                f"displacements, {unknowns:,}; limit a lower mode"
+            )
+        floor = limits[0]  # the highest min so far, which binds every later mode too
+        for limit in limits:
+            floor = max(limit, floor, key=lambda entry: entry.least)
+            if floor.least > limit.greatest:
+                order = "" if floor is limit else ", as modes count upwards"
+                raise ProblemError(
+                    f"the min of mode {floor.mode}, {number_text(floor.least)} Hz, is above the "
+                    f"max of mode {limit.mode}, {number_text(limit.greatest)} Hz; no design can "
+                    f"keep both{order}, so change one"
+                )

@@ -1,0 +1,166 @@
+"""Problems from files, tables and the names of bundled ones, and back to files."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+from weakref import WeakValueDictionary
+
+from ...trusses.checks import check_shape
+from ...trusses.errors import ProblemError, listing, located, printable, suggestion, warn
+from ...trusses.model import Problem
+from ..destinations import FileKind, user_path, write_file
+from ..text import parse_toml, read_text
+from ..validation import fold_key
+from .blanks import check_blanks
+from .builder import Builder
+from .census import check_counts
+from .schema import ProblemTable
+from .writer import dump_problem, problem_table
+
+# TOML from its first line on, with a material that has a modulus.
+PROBLEM_FILE = FileKind(
+    "problem file",
+    re.compile(
+        rb"(?:\xef\xbb\xbf)?(?:\s|#.*+)*+(?=\[+[\w .]+\]|[\w.]+ *=)"
+        rb"(?=(?s:.*?)^ *(?:\[material\]|material *(?:\.|= *\{)))(?s:.*?)\bmodulus *=",
+        flags=re.IGNORECASE | re.MULTILINE,
+    ),
+)
+
+_BUNDLED = Path(__file__).parents[2] / "trusses" / "problems"
+_checked: WeakValueDictionary[int, Problem] = WeakValueDictionary()  # by id: equality is slow
+
+
+def bundled_problems() -> list[str]:
+    """Their names, with classic-25 before classic-200."""
+    names = (path.stem for path in _BUNDLED.glob("*.toml"))
+    return sorted(names, key=lambda name: (name.split("-")[0], len(name), name))
+
+
+def load_problem(
+    source: str | os.PathLike[str] | Mapping[str, Any] | Problem,
+    *,
+    folder: str | os.PathLike[str] = "",
+) -> Problem:
+    """Read and check a problem, given its bundled name or its path, relative to `folder`.
+
+    A dict holds a file's tables, with arrays wherever lists stand; an array of `nodes` names
+    them from 0. A `Problem` is returned as it is; one made by `dataclasses.replace` is
+    checked first.
+    Raises `ProblemError` for a fault, and issues a `ProblemWarning` for what looks unintended.
+    """
+    if isinstance(source, Problem):
+        if id(source) not in _checked:
+            _recheck(source)
+        return source
+    if isinstance(source, Mapping):
+        return problem_from_table(_as_in_a_file(source), folder=Path(folder))
+    path = _find_file(source, Path(folder))
+    text = read_text(path)
+    with located(str(path)):
+        check_counts(text)
+    return problem_from_table(parse_toml(text, str(path)), str(path), folder=path.parent)
+
+
+def save_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
+    """Write TOML that reads back equal, catalogs included. Only a problem file is replaced."""
+    if not isinstance(path, str | os.PathLike):
+        raise ProblemError(f"save_problem takes a problem, then a path; not {type(path).__name__}")
+    try:
+        content = dump_problem(load_problem(problem)).encode()
+    except UnicodeEncodeError:
+        raise ProblemError(f"{path}: a name holds a broken character; retype it") from None
+    write_file(user_path(path), content, PROBLEM_FILE)
+
+
+def problem_from_table(
+    table: Mapping[str, Any], origin: str = "problem", *, folder: Path = Path()
+) -> Problem:
+    """The problem of a file with these tables, which messages call `origin`."""
+    problem, doubts = _build(table, origin, folder)
+    for doubt in doubts:
+        warn(f"{origin}: {doubt}")
+    _checked[id(problem)] = problem
+    return problem
+
+
+def _build(table: Mapping[str, Any], origin: str, folder: Path) -> tuple[Problem, list[str]]:
+    with located(origin):
+        check_blanks(table)
+    parsed = ProblemTable.parse(table, origin)
+    with located(origin):
+        builder = Builder(parsed)
+        problem = builder.build(Path(origin).stem, folder)
+        # The tests check the bundled trusses; the large ones would load SciPy each time.
+        return problem, builder.doubts + ([] if folder == _BUNDLED else check_shape(problem))
+
+
+def _as_in_a_file(source: Mapping[str, Any]) -> dict[str, Any]:
+    try:
+        with located("problem"):
+            table: dict[str, Any] = plain_values(source)
+    except RecursionError:
+        raise ProblemError("problem: its tables hold themselves, or nest too deeply") from None
+    for key, value in table.items():
+        if fold_key(key) == "nodes" and isinstance(value, list):
+            table[key] = {str(node): point for node, point in enumerate(value)}
+    return table
+
+
+def plain_values(value: Any) -> Any:
+    """A copy made of what TOML has."""
+    if hasattr(value, "tolist"):  # NumPy's arrays and numbers, and a pandas Series
+        value = value.tolist()
+    if isinstance(value, list | tuple | range):
+        return [plain_values(entry) for entry in value]
+    if isinstance(value, Mapping):
+        table = {}
+        for key, entry in value.items():
+            if str(key) in table:
+                raise ProblemError(f"{key} is a key both as a number and as text; keep one")
+            table[str(key)] = plain_values(entry)
+        return table
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _recheck(problem: Problem) -> None:
+    """Hold a problem that was put together in Python to the rules for a file."""
+    origin = f'problem "{problem.name}"'
+    with located(origin):
+        table = problem_table(problem)
+    reread, _ = _build(table, origin, Path())
+    if _words(reread) != _words(problem):
+        raise ProblemError(
+            f"{origin}: write the kind, the strain and the rule in lower case, "
+            "and so each curve, method and check"
+        )
+    _checked[id(problem)] = problem
+
+
+def _words(problem: Problem) -> object:
+    rules = filter(None, [problem.limits.buckling, *problem.limits.group_buckling])
+    return (
+        problem.analysis,
+        [(rule.rule, rule.curve, rule.method) for rule in rules],
+        [set(case.checks) for case in problem.load_cases],
+    )
+
+
+def _find_file(source: object, folder: Path) -> Path:
+    if not isinstance(source, str | os.PathLike):
+        raise ProblemError(
+            f"a problem is a dict, a name, a path or a Problem, not {type(source).__name__}"
+        )
+    name, bundled = os.fsdecode(source), bundled_problems()
+    path = folder / user_path(name)
+    # Unlike pathlib's, these tests answer for any name, however long or odd.
+    if source in bundled or (name.casefold() in bundled and not os.path.isfile(path)):  # noqa: PTH113
+        return _BUNDLED / f"{name.casefold()}.toml"
+    if name and os.path.exists(path):  # noqa: PTH110
+        return path
+    if "\\" in name:
+        return _find_file(name.replace("\\", "/"), folder)
+    cure = suggestion(name, bundled) or f"; the bundled ones are {listing(bundled)}"
+    raise ProblemError(printable(f"{path}: there is no such file or bundled problem{cure}"))

@@ -1,0 +1,182 @@
+"""A problem as the tables and the text of a file."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from ...trusses.errors import ProblemError
+from ...trusses.model import (
+    AXES,
+    CHECKS,
+    AreaRange,
+    Catalog,
+    Flags,
+    Floats,
+    LoadCase,
+    Mass,
+    Problem,
+    ShapeVariable,
+)
+from ...trusses.model.consistency import check_consistency
+from .layout import toml_text
+from .parts.member_rules import buckling_entries, slenderness_entries
+
+Table = dict[str, Any]
+
+
+def dump_problem(problem: Problem) -> str:
+    """Self-contained TOML, with the catalogs in it, that reads back bit for bit."""
+    return toml_text(problem_table(problem))
+
+
+def problem_table(problem: Problem) -> Table:
+    """The tables of a file that holds this problem."""
+    check_consistency(problem)
+    names = problem.nodes
+    return _filled(
+        name=problem.name,
+        description=problem.description,
+        units=_filled(**asdict(problem.units)),
+        analysis=asdict(problem.analysis),
+        material=_filled(**asdict(problem.material)),
+        catalog=problem.catalog and _catalog(problem.catalog),
+        catalogs={name: _catalog(catalog) for name, catalog in problem.catalogs.items()},
+        limits=_filled(
+            tension=_common(problem.limits.tension),
+            compression=_common(problem.limits.compression),
+            buckling=_filled(**buckling_entries(problem.limits.buckling)),
+            slenderness=_filled(**slenderness_entries(problem.limits.slenderness)),
+            displacement=_displacement_limits(problem),
+            frequencies=[
+                _filled(mode=limit.mode, min=limit.least or None, max=_limit(limit.greatest))
+                for limit in problem.limits.frequencies
+            ],
+        ),
+        nodes=dict(zip(names, problem.coordinates.tolist(), strict=True)),
+        supports={names[node]: _directions(problem.fixed[node]) for node in _rows(problem.fixed)},
+        groups=_groups(problem),
+        shape=[_shape_variable(variable, names) for variable in problem.shape],
+        load_cases=[_load_case(case, names) for case in problem.load_cases],
+        mass=_mass(problem.mass, names),
+        imperfection=problem.imperfection and _filled(**asdict(problem.imperfection)),
+        best_known=_best_known(problem),
+    )
+
+
+def _filled(**entries: Any) -> Table:
+    """The entries that say something, with NumPy's numbers as Python's."""
+    plain = {key: v.item() if isinstance(v, np.generic) else v for key, v in entries.items()}
+    return {key: value for key, value in plain.items() if value not in (None, "", [], {})}
+
+
+def _rows(flags: Flags) -> list[int]:
+    return [int(row) for row in np.flatnonzero(flags.any(axis=1))]
+
+
+def _vectors(vectors: Floats, names: tuple[str, ...]) -> Table:
+    """By node, leaving out plain zeros."""
+    rows = _rows(np.signbit(vectors) | (vectors != 0))
+    return {names[node]: vectors[node].tolist() for node in rows}
+
+
+def _catalog(catalog: Catalog | AreaRange) -> Table:
+    if isinstance(catalog, AreaRange):
+        law = _filled(coefficient=catalog.radius_coefficient, exponent=catalog.radius_exponent)
+        return _filled(range=[float(catalog.least), float(catalog.greatest)], radius=law)
+    return _filled(
+        areas=catalog.areas.tolist(),
+        radii=None if catalog.radii is None else catalog.radii.tolist(),
+        names=list(catalog.names or ()),
+        source=catalog.source,
+    )
+
+
+def _shape_variable(variable: ShapeVariable, names: tuple[str, ...]) -> Table:
+    ends = [float(variable.least), float(variable.greatest)]
+    table = _filled(name=variable.name, range=ends, start=variable.start, step=variable.step)
+    return table | {"moves": _vectors(variable.moves, names)}
+
+
+def _directions(flags: Flags) -> str:
+    return "".join(AXES[axis] for axis in np.flatnonzero(flags))
+
+
+def _limit(value: float) -> float | None:
+    return None if value == np.inf else value
+
+
+def _common(limits: Floats) -> float | None:
+    """The limit that all groups share, if they do."""
+    return _limit(limits[0]) if (limits == limits[0]).all() else None
+
+
+def _reference(name: str) -> int | str:
+    """A node as people write it in a list: a plain number goes without quotes."""
+    is_number = name.isdecimal() and len(name) < 10 and name == str(int(name))
+    return int(name) if is_number else name
+
+
+def _groups(problem: Problem) -> list[Table]:
+    references = [_reference(name) for name in problem.nodes]
+    groups: list[Table] = [{} for _ in range(problem.group_count)]
+    for table, name in zip(groups, problem.group_names, strict=False):
+        table.update(_filled(name=name))
+    for table, choice in zip(groups, problem.group_catalogs, strict=False):
+        table.update({"catalog": choice} if isinstance(choice, str) else _filled(area=choice))
+    for group, ends in zip(problem.member_groups.tolist(), problem.members.tolist(), strict=True):
+        groups[group].setdefault("members", []).append([references[node] for node in ends])
+    for key in ("tension", "compression"):
+        limits = getattr(problem.limits, key)
+        if _common(limits) is None:
+            for table, limit in zip(groups, limits, strict=True):
+                table.update(_filled(**{key: _limit(limit)}))
+    for table, rule in zip(groups, problem.limits.group_buckling, strict=False):
+        table.update(_filled(buckling=_filled(**buckling_entries(rule))))
+    return groups
+
+
+def _load_case(case: LoadCase, names: tuple[str, ...]) -> Table:
+    table = {"name": case.name, **_filled(self_weight=case.self_weight or None)}
+    checks = {} if case.checks == CHECKS else {"checks": list(case.checks)}
+    return table | checks | {"loads": _vectors(case.loads, names)}
+
+
+def _displacement_limits(problem: Problem) -> Table | list[Table]:
+    free = ~problem.fixed
+    limits = np.where(free, problem.limits.displacement, np.inf)
+    if free.any() and (common := _common(limits[free])) is not None:
+        return _filled(limit=common)
+    nodes: dict[tuple[float, str], list[int | str]] = {}
+    for node in _rows(limits != np.inf):
+        for limit in sorted(set(limits[node].tolist()) - {np.inf}):
+            key = (limit, _directions(limits[node] == limit))
+            nodes.setdefault(key, []).append(_reference(problem.nodes[node]))
+    return [
+        {"limit": limit, "nodes": names, "directions": directions}
+        for (limit, directions), names in nodes.items()
+    ]
+
+
+def _mass(mass: Mass, names: tuple[str, ...]) -> Table:
+    masses = [] if mass.nodes is None else mass.nodes.tolist()
+    return _filled(
+        matrix=None if mass.matrix == Mass.matrix else mass.matrix,
+        nodes={name: added for name, added in zip(names, masses, strict=False) if added},
+    )
+
+
+def _best_known(problem: Problem) -> Table | None:
+    best, groups = problem.best_known, problem.group_count
+    if best is None:
+        return None
+    table = _filled(weight=best.weight, source=best.source, tolerance=best.tolerance)
+    try:
+        design = problem.variables.check_one(best.design or ())
+    except ProblemError:  # there is none, or it belongs to a catalog that has been replaced
+        return table
+    listed = (catalog for catalog, _ in problem.groups_by_catalog if isinstance(catalog, Catalog))
+    if any((np.diff(catalog.areas) == 0).any() for catalog in listed):
+        return table | {"design": design.tolist()}
+    values = problem.variables.values(design).tolist()
+    return table | _filled(areas=values[:groups], shape=values[groups:])

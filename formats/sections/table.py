@@ -1,0 +1,220 @@
+"""Finding the table in a file: its headings, which may take several rows, and its body."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, takewhile
+from pathlib import Path
+from typing import NamedTuple
+
+from ...trusses.errors import ProblemError, listing, located, suggestion
+from ..sheets.cells import DELIMITERS, Row, csv_rows, is_number
+from ..sheets.workbook import Sheet, read_sheets
+from ..text import WORKBOOK_MARKS, read_bytes, read_text
+from .headings import Heading, changes_the_meaning, is_axis, is_unit, measure_of, title_of
+
+MAX_ROWS = 200_000
+MAX_COLUMNS = 2_000
+
+_HEADER_ROWS = 100  # how far down the header may be
+_NO_AREA = (
+    'no column is headed "area", "A" or the like; name it in columns.area, or add one: '
+    "areas are not worked out from dimensions"
+)
+
+Reference = str | int  # a column's heading, or its number from 1
+
+
+class SectionTable(NamedTuple):
+    line: int  # of the header
+    headings: list[Heading]
+    rows: list[Row]
+    delimiter: str  # which tells the customary decimal mark
+    sheet: str = ""
+
+    def find(self, reference: Reference) -> list[Heading]:
+        """The columns so headed, the nearest spelling first: `Iy` is not `iy` if both are there."""
+        if isinstance(reference, int) and reference <= len(self.headings):
+            return [self.headings[reference - 1]]
+        wanted = str(reference)
+        for form in (str.strip, _squeezed, _folded, lambda text: measure_of(text).words):
+            alike = [h for h in self.headings if form(wanted) in map(form, (h.text, *h.parts))]
+            if alike and form(wanted):
+                return alike
+        texts = list(dict.fromkeys(heading.text for heading in self.headings if heading.text))
+        cure = suggestion(wanted, texts) or f"; there are {quoted(texts)}"
+        raise ProblemError(f'there is no column "{wanted}"{cure}')
+
+
+class _Anchor(NamedTuple):
+    """A row that may be the header, as it has a heading for the area."""
+
+    score: tuple[int, ...]  # first, whether numbers follow
+    position: int
+    column: int
+
+
+def quoted(texts: Iterable[str], conjunction: str = "and") -> str:
+    return listing((f'"{text}"' for text in dict.fromkeys(texts)), conjunction)
+
+
+def read_table(path: Path, sheet: Reference | None, area: Reference | None) -> SectionTable:
+    with located(str(path)):
+        if (content := read_bytes(path)).startswith(WORKBOOK_MARKS):
+            return _from_workbook(read_sheets(content), sheet, area)
+    text = read_text(path)
+    with located(str(path)):
+        if sheet is not None:
+            raise ProblemError("only a workbook has sheets; remove sheet")
+        return _from_text(text, area)
+
+
+def _from_text(text: str, area: Reference | None) -> SectionTable:
+    tops = {mark: list(islice(csv_rows(text[:100_000], mark), _HEADER_ROWS)) for mark in DELIMITERS}
+    anchors = {mark: found for mark, top in tops.items() if (found := _anchor(top, area))}
+    if not anchors:
+        raise ProblemError(_no_area(area))
+    delimiter = max(anchors, key=lambda mark: anchors[mark].score)
+    return _table(csv_rows(text, delimiter), anchors[delimiter], delimiter)
+
+
+def _from_workbook(
+    sheets: list[Sheet], wanted: Reference | None, area: Reference | None
+) -> SectionTable:
+    if wanted is None:
+        sheets = [sheet for sheet in sheets if not sheet.is_hidden]
+    else:
+        sheets = [_sheet(sheets, wanted)]
+    found = [(sheet, at) for sheet in sheets if (at := _anchor(sheet.rows[:_HEADER_ROWS], area))]
+    if not found:
+        raise ProblemError(_no_area(area))
+    found = [(sheet, at) for sheet, at in found if at.score[0]] or found  # not a list of symbols
+    if len(found) > 1:
+        names = quoted((sheet.name for sheet, _ in found), "or")
+        raise ProblemError(f"several sheets hold sections; set sheet to {names}")
+    sheet, anchor = found[0]
+    return _table(iter(sheet.rows), anchor, "")._replace(sheet=sheet.name)
+
+
+def _sheet(sheets: list[Sheet], wanted: Reference) -> Sheet:
+    for sheet in sheets:
+        if _folded(sheet.name) == _folded(str(wanted)):
+            return sheet
+    if isinstance(wanted, int) and wanted <= len(sheets):
+        return sheets[wanted - 1]
+    names = quoted(sheet.name for sheet in sheets)
+    raise ProblemError(f'there is no sheet "{wanted}"; the workbook has {names}')
+
+
+def _no_area(area: Reference | None) -> str:
+    return _NO_AREA if area is None else f'columns.area: there is no column "{area}"'
+
+
+def _anchor(top: Sequence[Row], area: Reference | None) -> _Anchor | None:
+    """The likeliest header. A title may name an area too, but has fewer cells."""
+    anchors = []
+    for position, row in enumerate(top):
+        cells = row.cells[:MAX_COLUMNS]
+        for column in islice((c for c, text in enumerate(cells) if _may_head(c, text, area)), 9):
+            below = top[position + 1 : position + 9]
+            score = (
+                any(is_number(other.cell(column)) for other in below),
+                len({title_of(cell) for cell in cells} - {None}),
+                not any(map(is_number, cells)),
+                sum(not is_unit(cell) for cell in cells),
+            )
+            anchors.append(_Anchor(score, position, column))
+    return max(anchors, key=lambda anchor: anchor.score, default=None)
+
+
+def _may_head(column: int, text: str, area: Reference | None) -> bool:
+    if not re.search(r"[^\W\d_]", text):
+        return False
+    if isinstance(area, int):
+        return column == area - 1
+    words = measure_of(text).words
+    if area is not None and words and f"{measure_of(area).words} ".startswith(f"{words} "):
+        return True
+    return Heading(column, (text,), title_of(text)).area_rank > 0
+
+
+def _table(rows: Iterator[Row], anchor: _Anchor, delimiter: str) -> SectionTable:
+    if len(every := list(islice(rows, MAX_ROWS + 1))) > MAX_ROWS:
+        raise ProblemError(f"there are more rows than the limit of {MAX_ROWS:,}")
+    header, later = every[anchor.position], every[anchor.position + 1 :]
+    above = list(takewhile(_heads_groups, every[: anchor.position][:-3:-1]))[::-1]
+    below = list(takewhile(lambda row: _continues_header(row, anchor.column), later[:4]))
+    width = max(len(row.cells) for row in (header, *below))
+    if width > MAX_COLUMNS:
+        raise ProblemError(f"there are more columns than the limit of {MAX_COLUMNS:,}")
+    repeats = [row.cells for row in (*above, header, *below)]
+    body = [row for row in later if row.cells not in repeats and not _is_comment(row)]
+    if body and _counts_columns(body[0]):
+        del body[0]
+    if delimiter:
+        _check_rows(body, width, delimiter)
+    headings = _headings(above, header, below, width)
+    return SectionTable(header.line, headings, body, delimiter if width > 1 else ",")
+
+
+def _is_comment(row: Row) -> bool:
+    return row.cells[0].startswith("# ") and not any(row.cells[1:])
+
+
+def _counts_columns(row: Row) -> bool:
+    """Standards number their columns below the header."""
+    numbers = [cell.strip("()") for cell in row.cells if cell]
+    return len(numbers) > 4 and numbers == [str(n + 1) for n in range(len(numbers))]
+
+
+def _heads_groups(row: Row) -> bool:
+    return any(row.cells[1:]) and not any(map(is_number, row.cells))
+
+
+def _continues_header(row: Row, area: int) -> bool:
+    cells = row.cells[:MAX_COLUMNS]
+    if any(map(is_number, cells)):
+        return is_unit(row.cell(area))
+    return bool(re.fullmatch(r"\[?-\]?", row.cell(area))) or any(
+        is_unit(cell)
+        or is_axis(cell)
+        or Heading(0, (cell,)).bending
+        or (column == area and (Heading(0, (cell,)).area_rank or measure_of(cell).scale != 1))
+        for column, cell in enumerate(cells)
+    )
+
+
+def _headings(above: list[Row], header: Row, below: list[Row], width: int) -> list[Heading]:
+    grid = [[row.cell(column) for column in range(width)] for row in (*above, header, *below)]
+    for level, cells in enumerate(grid):  # a merged cell is saved in its first column only
+        for column in range(1, width):
+            lower = [row[column] for row in grid[level + 1 :] if measure_of(row[column]).words]
+            if not cells[column] and lower and all(map(is_axis, lower)):
+                cells[column] = cells[column - 1]
+    headings = []
+    for column, parts in enumerate(zip(*grid, strict=True)):
+        title = title_of(header.cell(column))
+        if title and any(map(changes_the_meaning, parts)):
+            title = None
+        own = parts[len(above) :] if title else parts  # notes above a plain header are no units
+        headings.append(Heading(column, tuple(part for part in own if part.strip("[-]")), title))
+    return headings
+
+
+def _check_rows(rows: list[Row], width: int, delimiter: str) -> None:
+    for row in rows:
+        later_lines = (line for cell in row.cells for line in cell.split("\n")[1:])
+        if any(line.count(delimiter) >= width - 1 for line in later_lines):
+            raise ProblemError(f"line {row.line}: a cell swallows the next rows; close its quotes")
+        if any(row.cells[width:]):
+            raise ProblemError(
+                f"line {row.line} has {len(row.cells)} cells, but the header has {width}; "
+                "with decimal commas, separate the cells by semicolons"
+            )
+
+
+def _squeezed(text: str) -> str:
+    return "".join(text.split())
+
+
+def _folded(text: str) -> str:
+    return _squeezed(text).casefold()

@@ -1,0 +1,71 @@
+"""The sheets of a workbook: xlsx, xlsm, xlsb, xls or ods."""
+
+import io
+import json
+import re
+import subprocess
+import sys
+import zipfile
+from typing import NamedTuple
+
+from ...trusses.errors import ProblemError
+from . import workbook_child
+from .cells import Numeral, Row
+
+MAX_UNPACKED_BYTES = 128 * 2**20
+MAX_CELLS = 5_000_000  # in the rectangles from A1 to each sheet's last cell
+MAX_SECONDS = 30
+
+_DAMAGED = "this is no workbook, or is damaged or has a password; save it again, or as CSV"
+
+
+class Sheet(NamedTuple):
+    name: str
+    is_hidden: bool
+    rows: list[Row]  # without the empty ones
+
+
+def read_sheets(content: bytes) -> list[Sheet]:
+    """A formula gives the value that was saved with it. Nothing in the file is run."""
+    if content.startswith(b"PK"):
+        _check_unpacked_size(content)
+    command = [sys.executable, "-P", workbook_child.__file__, str(MAX_CELLS)]
+    try:
+        done = subprocess.run(command, input=content, capture_output=True, timeout=MAX_SECONDS)
+    except subprocess.TimeoutExpired:
+        raise ProblemError(f"it is not read after {MAX_SECONDS} s; save the table as CSV") from None
+    if done.returncode == 0:
+        return [Sheet(name, hidden, _rows(grid)) for name, hidden, grid in json.loads(done.stdout)]
+    if re.search(rb"MemoryError|memory allocation|Cell limit", done.stderr):
+        raise ProblemError(
+            f"its sheets span more than the limit of {MAX_CELLS:,} cells; "
+            "delete any cells far from the table, or save it as CSV"
+        )
+    if b"ModuleNotFoundError" in done.stderr:
+        raise ProblemError("reading a workbook needs python-calamine; install it with pip")
+    raise ProblemError(_DAMAGED)
+
+
+def _check_unpacked_size(content: bytes) -> None:
+    """An archive that understates its size meets the child's limits instead."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            size = sum(entry.file_size for entry in archive.infolist())
+    except (zipfile.BadZipFile, ValueError, NotImplementedError, OverflowError):
+        raise ProblemError(_DAMAGED) from None
+    if size > MAX_UNPACKED_BYTES:
+        raise ProblemError(
+            f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MiB; "
+            "save the table by itself"
+        )
+
+
+def _rows(grid: list[list[object]]) -> list[Row]:
+    rows = (Row(line, [_text(value) for value in row]) for line, row in enumerate(grid, start=1))
+    return [row for row in rows if any(row.cells)]
+
+
+def _text(value: object) -> str:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return Numeral(repr(value).removesuffix(".0"))
+    return str(value).strip()

@@ -1,0 +1,1 @@
+"""The driver, which runs every method and owns its budget and its log."""

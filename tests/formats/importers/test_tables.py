@@ -1,0 +1,121 @@
+import pytest
+from dialects import assert_refused, imported, loads_of
+from pytest import approx
+from workbooks import sheet_xml, xlsx
+
+from angeltruss import ProblemError
+from angeltruss.formats.importers.conversion import import_model
+
+TABLES = {
+    "nodes.csv": "node,x,y\nA,0,0\nB,8,0\nC,4,3\n",
+    "members.csv": "member,from,to,area,E,density\n1,A,C,2,1000,1\n2,B,C,3,1000,1\n",
+    "supports.csv": "node,fixed\nA,pinned\nB,xy\n",
+    "loads.csv": "node,fx,fy\nC,0,-15\nC,,-5\n",
+}
+
+
+def tables(**changes):
+    return TABLES | {f"{name}.csv": text for name, text in changes.items()}
+
+
+def test_members_without_groups_are_grouped_by_area_and_loads_add_up(tmp_path):
+    problem = imported(tmp_path, TABLES)
+    assert (problem.group_catalogs, loads_of(problem)) == ((2, 3), [{"C": [0, -20]}])
+
+
+def test_units_in_headings_are_made_consistent(tmp_path):
+    files = tables(
+        nodes="A roof\n\nnode;x;y\n;m;mm\nA;0;0\nB;8;0\nC;4,5;3000\n",
+        members="i,j,A (cm²),E [GPa],density (kg/m^3)\nA,C,2,210,7850\nB,C,2,210,7850\n",
+        loads="node,Fx_kN,Fy (N)\nC,1,−500\n",
+    )
+    problem = imported(tmp_path, files)
+    assert (problem.units.length, problem.units.force, problem.units.weight) == ("m", "kN", "kg")
+    assert (problem.material.modulus, *problem.group_catalogs) == approx((210e6, 2e-4))
+    assert (problem.coordinates[2].tolist(), loads_of(problem)) == ([4.5, 3], [{"C": [1, -0.5]}])
+
+
+def test_properties_may_stand_in_tables_by_member(tmp_path):
+    files = tables(
+        members="Element_Number,Node_1,Node_2\n1,A,C\n2,B,C\n",
+        area="Element_Number,Area\n2.0,5\n1.0,4\n",
+        elasticity="Element_Number,Elasticity,rho\n1,9,1\n2,9,1\n,9,1\n",
+    )
+    problem = imported(tmp_path, files)
+    assert (problem.group_catalogs, problem.material.modulus) == ((4, 5), 9)
+
+
+def test_supports_and_loads_may_stand_beside_the_nodes(tmp_path):
+    nodes = "id,x,y,fix_x,fix_y,Fy\nA,0,0,1,1,\nB,8,0,yes,TRUE,\nC,4,3,0,,-2\n"
+    problem = imported(tmp_path, {"nodes.csv": nodes, "members.csv": TABLES["members.csv"]})
+    assert (problem.fixed.sum(), loads_of(problem)) == (4, [{"C": [0, -2]}])
+
+
+def test_letter_case_splits_neither_a_load_case_nor_a_group(tmp_path):
+    files = tables(
+        members="group,from,to,area,E,density\nRafters,A,C,2,1000,1\nrafters,B,C,2,1000,1\n",
+        loads="node,fy,case\nC,-15,Snow\nC,-3,snow\nC,-2,snow.\n",
+    )
+    problem = imported(tmp_path, files)
+    assert (problem.group_names, loads_of(problem)) == (("Rafters",), [{"C": [0, -20]}])
+
+
+def test_a_support_may_be_a_formatted_one_but_no_thousand(tmp_path):
+    problem = imported(tmp_path, tables(supports="node,x,y\nA,1.00,1e+00\nB,１,1.0\nC,0.00,\n"))
+    assert problem.fixed.tolist() == [[True, True], [True, True], [False, False]]
+    (spring := tmp_path / "spring").mkdir()
+    assert_refused(spring, tables(supports="node;x;y\nA;1;1\nB;1.000;1\n"), "line 3", "springs")
+
+
+def test_full_width_digits_and_brackets_are_read(tmp_path):
+    problem = imported(tmp_path, tables(loads="node,fx（kN）,fy（kN）\nC,０,－１５．５\n"))
+    assert (problem.units.force, loads_of(problem)) == ("kN", [{"C": [0, -15.5]}])
+
+
+@pytest.mark.parametrize(
+    ("cell", "shown"), [(' t="e"><f>Z9</f><v>#REF!', "#REF!"), ("><f>Z9</f><v>", "a formula with")]
+)
+def test_a_load_whose_formula_failed_is_not_taken_for_zero(tmp_path, cell, shown):
+    sheets = {
+        name.removesuffix(".csv"): [line.split(",") for line in text.splitlines()]
+        for name, text in TABLES.items()
+    }
+    loads = sheet_xml([["node", "fx", "fy"], ["C", 1, 777]])
+    sheets["loads"] = loads.replace("><v>777", cell)
+    (tmp_path / "roof.xlsx").write_bytes(xlsx(sheets))
+    with pytest.raises(ProblemError, match=f'line 2, fy: a number is needed, not "{shown}'):
+        import_model(tmp_path / "roof.xlsx", tmp_path / "roof.toml")
+
+
+def test_names_stay_text(tmp_path):
+    name = '=1+1 "a"\n[b] \\ # é'
+    cell = '"' + name.replace('"', '""') + '"'
+    files = {file: text.replace("C", cell) for file, text in TABLES.items()}
+    files["members.csv"] = files["members.csv"].replace("member,", "group,")
+    files["members.csv"] = files["members.csv"].replace("\n1,", f"\n{cell},")
+    problem = imported(tmp_path, files)
+    assert (problem.nodes[2], problem.group_names[0]) == (name, name)
+
+
+@pytest.mark.parametrize(
+    ("files", "words"),
+    [
+        (tables(loads="node,fy,Mz\nC,1,2\n"), ["loads.csv: line 1", "Mz", "not understood"]),
+        (tables(loads="node,fy\nC,1,5\n"), ["line 2", "under no heading"]),
+        (tables(loads='node,fy\nC,"1,250"\n'), ["line 2", "ambiguous"]),
+        (tables(loads="node,fy (stone)\nC,1\n"), ["line 1", "no known unit"]),
+        (tables(loads="node,fy\nD,1\n"), ["line 2", "no node D"]),
+        (tables(nodes="node,x (m),y (mm)\nA,0,0\n"), ["members.csv", "mix units"]),
+        (tables(nodes="node,x,y\nA,0,\n"), ["line 2", "y is empty"]),
+        (tables(supports="node,type\nA,roller\n"), ["line 2", "roller"]),
+        (tables(supports="node,ux,uy\nA,0,0\nB,,0\n"), ["line 1", "no direction is fixed"]),
+        (tables(supports="node,ux,uy\nA,1,0.02\n"), ["line 2", "enforced"]),
+        (tables(springs="at,k\nC,5\n"), ["springs.csv: line 1", "not understood"]),
+        (tables(thermal_loads="node,fy\nC,5\n"), ["thermal_loads.csv", "not understood"]),
+        (tables(area="member,area\n1,2\n2,4\n"), ["area.csv: line 3", "differs"]),
+        (tables(loads="node,fx,fy\nC,,\n"), ["line 2", "no force"]),
+        (tables(members=""), ["no table of members"]),
+    ],
+)
+def test_what_is_not_understood_is_refused(files, words, tmp_path):
+    assert_refused(tmp_path, files, *words)

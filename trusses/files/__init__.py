@@ -1,1 +1,0 @@
-"""Problem files and section tables, in and out."""
