@@ -14,7 +14,9 @@ from .streams import print_document
 MOST_ROWS = 100  # in the tables of one kind; more would bury the rest in a terminal
 FEWEST_IN_OVERVIEW = 4  # problems
 
-Chapter = tuple[list[markup.Table], str]  # tables of one kind, and the note that explains them
+Chapter = tuple[
+    list[markup.PrintedTable], str
+]  # tables of one kind, and the note that explains them
 
 
 class Comparison:
@@ -134,7 +136,7 @@ def _print_blocks(blocks: Iterable[str]) -> None:
     print_document("\n\n".join(filter(None, blocks)) + "\n")
 
 
-def _print_tables(found: Iterable[markup.Table], note: str) -> None:
+def _print_tables(found: Iterable[markup.PrintedTable], note: str) -> None:
     for table in found:
         say(table.title, style="bold")
         print_table(table.header, table.rows, left=table.text_columns, wrap=0)

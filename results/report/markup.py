@@ -35,7 +35,7 @@ _LATEX_SPECIAL = str.maketrans(
 
 
 @dataclass(frozen=True)
-class Table:
+class PrintedTable:
     """Plain text in rows and columns. Columns hold numbers unless `text_columns` lists them."""
 
     title: str
@@ -52,7 +52,7 @@ def markdown_text(text: str) -> str:
     return re.sub(r"^( *\d*)([-+.)])(?= )", r"\1\\\2", escaped)  # or it would start a list
 
 
-def markdown_table(table: Table) -> str:
+def markdown_table(table: PrintedTable) -> str:
     def row(cells: Sequence[str]) -> str:
         return "| " + " | ".join(cells) + " |"
 
@@ -72,7 +72,7 @@ def latex_comment(text: str) -> str:
     return "\n".join(f"% {line}" for line in lines)
 
 
-def latex_table(table: Table) -> str:
+def latex_table(table: PrintedTable) -> str:
     header, *body = (
         " & ".join(map(latex_text, cells)) + r" \\" for cells in [table.header, *table.rows]
     )

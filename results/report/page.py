@@ -28,7 +28,7 @@ from ..statistics.sweeps import swept_parameters
 from ..store.folder import StudyFolder, folder_name
 from ..study_data import StudyData
 from . import tables
-from .markup import Table
+from .markup import PrintedTable
 from .verdict import judge
 
 REPORT = FileKind(
@@ -64,10 +64,10 @@ class Section:
     row: str  # of the contents
     label: str  # in that row
     lead: str = ""
-    table: Table | None = None
+    table: PrintedTable | None = None
     note: str = ""
     pictures: list[Picture] = field(default_factory=list)
-    details: list[Table] = field(default_factory=list)  # folded away
+    details: list[PrintedTable] = field(default_factory=list)  # folded away
     details_note: str = ""
 
 

@@ -27,7 +27,7 @@ from ..statistics.comparable_runs import (
     weights_by_variant,
 )
 from ..statistics.comparison import best_first, leaders, winners_first
-from .markup import Table
+from .markup import PrintedTable
 
 TARGET_COLUMNS = ("gap", "success", "ERT")
 BRIEF_COLUMNS = ("runs", "feasible", "best", "median", *TARGET_COLUMNS)
@@ -65,7 +65,7 @@ def summary_tables(
     problems: Mapping[str, Problem],
     wanted: Sequence[str] = ALL_COLUMNS,
     topic: str = "final weights",
-) -> dict[ProblemAndBudget, Table]:
+) -> dict[ProblemAndBudget, PrintedTable]:
     """Best variant first. Columns that would say nothing, or the same in each row, are left out."""
     tables = {}
     for scope, runs in by_problem_and_budget(all_runs):
@@ -110,7 +110,7 @@ def _summary_columns(rows: pd.DataFrame) -> dict[str, list[str]]:
 
 
 def summary_note(
-    tables: Collection[tuple[ProblemAndBudget, Table]], tolerances: Mapping[str, float]
+    tables: Collection[tuple[ProblemAndBudget, PrintedTable]], tolerances: Mapping[str, float]
 ) -> str:
     """What the columns of these summary tables mean, as far as they need it."""
     columns = {name for _, table in tables for name in table.header}
@@ -122,7 +122,7 @@ def summary_note(
     return notes.format(tolerances="; ".join(spelt if len(spelt) > 1 else problems))
 
 
-def gap_table(summary: pd.DataFrame, heading: str) -> Table | None:
+def gap_table(summary: pd.DataFrame, heading: str) -> PrintedTable | None:
     """Several problems at a glance, from the summary of one budget."""
     gaps = summary.pivot(index="problem", columns="variant", values="gap")
     gaps = gaps.loc[summary["problem"].unique()].dropna(how="all")
@@ -132,12 +132,12 @@ def gap_table(summary: pd.DataFrame, heading: str) -> Table | None:
     best = order[:MOST_GAP_COLUMNS]
     title = f"{heading}: gaps" + (f" of the best {len(best)} variants" * (len(best) < len(order)))
     rows = [[name, *map(gap_text, gaps.loc[name, best])] for name in gaps.index]
-    return Table(title, ["problem", *best], rows)
+    return PrintedTable(title, ["problem", *best], rows)
 
 
 def leader_tables(
     summary: pd.DataFrame, all_runs: pd.DataFrame, problems: Mapping[str, Problem]
-) -> Iterator[Table]:
+) -> Iterator[PrintedTable]:
     """For each budget, a row per problem with its best variant."""
     for budget in budgets(all_runs):
         rows = []
@@ -153,10 +153,12 @@ def leader_tables(
             targets = gap_text(row["gap"]), share_text(row["success_rate"])
             rows.append([scope.problem, name, median, *targets])
         header = ["problem", "variant", "median", "gap", "success"]
-        yield Table(f"The lowest medians, {budget_in_words(budget)}", header, rows, (0, 1))
+        yield PrintedTable(f"The lowest medians, {budget_in_words(budget)}", header, rows, (0, 1))
 
 
-def pair_tables(pairs: pd.DataFrame, all_runs: pd.DataFrame) -> dict[ProblemAndBudget, Table]:
+def pair_tables(
+    pairs: pd.DataFrame, all_runs: pd.DataFrame
+) -> dict[ProblemAndBudget, PrintedTable]:
     tables = {}
     for scope, runs in by_problem_and_budget(all_runs):
         wins = winners_first(scope.select(pairs), best_first(weights_by_variant(runs)))
@@ -173,7 +175,7 @@ def pair_tables(pairs: pd.DataFrame, all_runs: pd.DataFrame) -> dict[ProblemAndB
     return tables
 
 
-def rank_tables(ranks: pd.DataFrame) -> dict[int | None, Table]:
+def rank_tables(ranks: pd.DataFrame) -> dict[int | None, PrintedTable]:
     tables = {}
     for budget in budgets(ranks):
         rows = under_budget(ranks, budget)
@@ -187,7 +189,7 @@ def rank_tables(ranks: pd.DataFrame) -> dict[int | None, Table]:
     return tables
 
 
-def design_tables(problem: Problem, design: Designs) -> Iterator[Table]:
+def design_tables(problem: Problem, design: Designs) -> Iterator[PrintedTable]:
     """A problem's best design: group by group, and then its shape."""
     groups, length = problem.group_count, problem.units.length
     area = f"area ({length}²)" if length else "area"
@@ -214,5 +216,5 @@ def design_tables(problem: Problem, design: Designs) -> Iterator[Table]:
             yield _table(f"{problem.name}: {topic} of the best design", filled, text)
 
 
-def _table(title: str, columns: dict[str, list[str]], text: tuple[int, ...] = (0,)) -> Table:
-    return Table(title, list(columns), list(zip(*columns.values(), strict=True)), text)
+def _table(title: str, columns: dict[str, list[str]], text: tuple[int, ...] = (0,)) -> PrintedTable:
+    return PrintedTable(title, list(columns), list(zip(*columns.values(), strict=True)), text)

@@ -58,11 +58,11 @@ def _write_seeds(seeds: Sequence[int]) -> int | list[int]:
 Seeds = Annotated[Sequence[int], PlainValidator(_read_seeds), PlainSerializer(_write_seeds)]
 
 
-class Record(BaseModel):
+class _ManifestPart(BaseModel):
     model_config = ConfigDict(frozen=True, defer_build=True)
 
 
-class StoredProblem(Record):
+class StoredProblem(_ManifestPart):
     name: str
     folder: str  # evaluations/<folder>/ and problems/<folder>.toml
     groups: int
@@ -88,7 +88,7 @@ class StoredProblem(Record):
         return folder
 
 
-class Variant(Record):
+class Variant(_ManifestPart):
     label: str
     method: str
     parameters: dict[str, Any]  # all of them, defaults filled in
@@ -97,7 +97,7 @@ class Variant(Record):
     revision: int = 1  # of the method; its runs of two revisions are never mixed
 
 
-class Plan(Record):
+class Plan(_ManifestPart):
     """What the study file asks for: a run for every combination."""
 
     problems: tuple[str, ...]  # names
@@ -110,7 +110,7 @@ class Plan(Record):
         return prod(map(len, (self.problems, self.variants, self.budgets, self.seeds)))
 
 
-class Environment(Record):
+class Environment(_ManifestPart):
     software: dict[str, str]  # versions by name
     processor: str
     system: str
@@ -136,7 +136,7 @@ class Cell(NamedTuple):
         return np.fromiter((int.from_bytes(digest[:8]) >> 11 for digest in digests), np.int64)
 
 
-class Manifest(Record):
+class Manifest(_ManifestPart):
     """`problems` and `variants` hold all that the folder was ever asked for, `plan` the latest."""
 
     format: int = FORMAT

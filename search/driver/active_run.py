@@ -17,7 +17,7 @@ from ..global_randomness import GlobalRandomness
 from ..loop import Loop
 from ..method import Method
 from ..parameters import Range, is_absent, whole_number
-from ..ranking import Record
+from ..ranking import BestSoFar
 from ..registry import MethodSpec
 from ..run import Run
 from ..space import MixedSpace, SearchSpace
@@ -51,7 +51,7 @@ class Progress(NamedTuple):
 def compile_search(evaluator: "Evaluator", method: type[Method]) -> None:
     """Compile or load all kernels that a run needs."""
     evaluator.compile(Detail(method.detail))
-    Record().update(np.ones(1), np.ones(1))
+    BestSoFar().update(np.ones(1), np.ones(1))
     method.compile_for(evaluator.variables)
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ...analysis.evaluation import Evaluation
 from ...kernels.codes import GOVERNING_NAMES
 from ...trusses.variables import Variables
-from ..ranking import Record
+from ..ranking import BestSoFar
 from ..run import Best, Log
 
 Logged = Literal["all", "improvements"]
@@ -29,7 +29,7 @@ class Logbook:
         self._entry_type = np.dtype(self._index_type if variables.discrete else np.float64)
         self._row_bytes = 37 + len(variables) * self._entry_type.itemsize  # of a `Log`
         self._page_rows = min(_PAGE_BYTES // self._row_bytes, budget or _PAGE_BYTES)
-        self._record = Record()
+        self._best = BestSoFar()
         self._phases: dict[str, int] = {}
         self._labels: list[int] = []  # the rows, generation and phase of each batch on the page
         self._pages: list[tuple[NDArray[Any], ...]] = []
@@ -62,9 +62,9 @@ class Logbook:
         if not (filled := self._filled):
             return
         first = self.analyses - filled + 1
-        records = self._record.update(self._load_factor[:filled], self._weight[:filled])
-        if len(records):
-            self._found_at = first + int(records[-1])
+        new_bests = self._best.update(self._load_factor[:filled], self._weight[:filled])
+        if len(new_bests):
+            self._found_at = first + int(new_bests[-1])
         elif self._improvements_only:
             return
         counts, generations, phases = np.array(self._labels).reshape(-1, 3).T
@@ -77,7 +77,7 @@ class Logbook:
             self._governing,
             self._designs,
         )
-        kept = records if self._improvements_only else slice(filled)
+        kept = new_bests if self._improvements_only else slice(filled)
         self._pages.append(tuple(column[kept] for column in page))
 
     def close(self) -> tuple[Log, Best, int]:

@@ -14,7 +14,7 @@ from ...trusses.variables import Variables
 from ..guided.restarts import Guided
 from ..method import Batch, Steps, stop_after
 from ..parameters import Range, Size
-from ..ranking import Record
+from ..ranking import BestSoFar
 from .enumeration import Enumeration, count_lighter
 
 
@@ -43,7 +43,7 @@ class Exact(Guided):
         Enumeration(np.ones((1, 1))).take(0.0, 1)
 
     def __post_init__(self) -> None:
-        self.record = Record()
+        self.record = BestSoFar()
         self.analyses = 0
         self.weights = self.space.sizing(self.space.lower).weights
         super().__post_init__()

@@ -8,7 +8,7 @@ import numpy as np
 from ...analysis.evaluation import CapacityTable, Constraints, Evaluation
 from ...trusses.model import Designs, Flags, Floats, Integers
 from ..method import Batch, Steps
-from ..ranking import Record
+from ..ranking import BestSoFar
 from ..solvers.annealing import Keys
 from ..space import Sizing
 
@@ -48,7 +48,7 @@ class Archive:
         self.keys: Keys = np.empty(0, np.uint64)  # sorted
         self.constraints = constraints
         self._capacities = CapacityTable(constraints)
-        self._record = Record()
+        self._record = BestSoFar()
         self._groups = np.arange(len(sizing.areas))
         self._seen: set[int] = set()
         self._points: dict[int, Point] = {}  # the least recently used first

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...analysis.evaluation import Evaluation
-from ..ranking import Record
+from ..ranking import BestSoFar
 from .local_search import columns
 
 
@@ -13,7 +13,7 @@ class Champion:
     """Batches wait until the best is wanted: ranking one costs as much as ranking many."""
 
     def __init__(self) -> None:
-        self._record = Record()
+        self._best = BestSoFar()
         self._unranked: list[Evaluation] = []
 
     def note(self, trusses: Evaluation) -> None:
@@ -27,14 +27,14 @@ class Champion:
 
     def feasible_weight(self) -> float:
         self._rank()
-        return self._record.feasible_weight
+        return self._best.feasible_weight
 
     def _rank(self) -> None:
         batches, self._unranked = self._unranked, []
         if not batches:
             return
         load_factor = np.concatenate([batch.load_factor for batch in batches])
-        rows = self._record.update(load_factor, np.concatenate([batch.weight for batch in batches]))
+        rows = self._best.update(load_factor, np.concatenate([batch.weight for batch in batches]))
         if len(rows):
             row = int(rows[-1])
             for batch in batches:
