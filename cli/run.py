@@ -26,6 +26,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, tcp://HOST:PORT")
     parser.add_argument(
+        "--redo",
+        action="append",
+        default=[],
+        metavar="METHOD",
+        help="do this method's runs again, and move the stored ones aside; may be repeated",
+    )
+    parser.add_argument(
         "--dry-run",
         action="store_true",
         help="check the study, print its runs, analyses and likely disk use, and write nothing",
@@ -35,24 +42,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     if arguments.scheduler is not None and arguments.backend != "dask":
         raise ProblemError("--scheduler needs --backend dask")
-    with stopping_promptly("interrupted; finished runs are kept, so run again to resume"):
+    again = "run again without --redo" if arguments.redo else "run again"
+    with stopping_promptly(f"interrupted; finished runs are kept, so {again} to resume"):
         return _dry_run(arguments) if arguments.dry_run else _run(arguments)
 
 
 def _run(arguments: argparse.Namespace) -> int:
     from ..experiments.errors import StudyError
     from ..experiments.runner import run_study
+    from ..trusses.errors import warn
     from .comparison import print_summary
     from .printing import say
 
-    options = {name: getattr(arguments, name) for name in ("jobs", "backend", "scheduler")}
+    options = {name: getattr(arguments, name) for name in ("jobs", "backend", "scheduler", "redo")}
     try:
         study = run_study(arguments.study, arguments.out, **options)
     except StudyError as error:
         if error.failures and error.folder:
+            from ..results.report.verdict import mixed_versions
             from ..results.study import read_study
 
-            print_summary(read_study(error.folder))
+            print_summary(study := read_study(error.folder))
+            for sentence in mixed_versions(study):
+                warn(f"{error.folder}: {sentence}")
         say(f"error: {error}", stderr=True)
         return INCOMPLETE
     print_summary(study)
@@ -71,7 +83,7 @@ def _dry_run(arguments: argparse.Namespace) -> int:
     from .printing import print_fields
 
     study = read_study_file(arguments.study)
-    plan = plan_study(study, arguments.out)
+    plan = plan_study(study, arguments.out, arguments.redo)
     for doubt in plan.doubts():
         warn(f"{plan.folder.path}: {doubt}")
     if plan.stored:

@@ -1,10 +1,9 @@
 """From a study's definition, and what its folder already holds, to a plan. It writes nothing."""
 
-import hashlib
 import json
 import os
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -21,14 +20,17 @@ from ..results.store.folder import (
     canonical_json,
     folder_name,
 )
-from ..results.store.writer import finished_runs, methods_with_runs, stored_manifest
-from ..search.registry import MethodSpec
-from ..trusses.errors import ProblemError, listing, located
+from ..results.store.parts import runs_of
+from ..results.store.writer import finished_runs, stored_manifest
+from ..search.registry import Definition, MethodSpec, name_of
+from ..trusses.errors import ProblemError, listing, located, printable, suggestion
 from ..trusses.fingerprint import changed_parts
 from ..trusses.model import Integers, Problem
 from .environment import REVISION, describe_environment
 from .misread_names import misreadings, with_stored_names
 from .study_file import StudyDefinition
+
+Redo = Iterable[str | Definition] | str | Definition
 
 _CURE = "restore it, or write to another folder"
 _PEER_LIBRARIES = {"pymoo:": "pymoo", "pymoo:cmaes": "cma", "niapy:": "NiaPy", "slsqp": "SciPy"}
@@ -45,32 +47,38 @@ class StudyPlan:
     manifest: Manifest  # as the folder is to have it
     ids: Integers  # of the study's runs: by problem, then variant, budget and seed
     missing: Integers  # places in `ids`
+    redo: frozenset[str]  # methods whose stored runs are to be moved aside
 
     def up_to_date(self) -> "StudyPlan":
         """This plan, unless another writer has changed the folder since it was made."""
         same_study = stored_manifest(self.folder) == self.stored
-        if same_study and np.array_equal(finished_runs(self.folder), self.finished):
+        finished = finished_runs(self.folder, _superseded(self.stored, self.redo))
+        if same_study and np.array_equal(finished, self.finished):
             return self
-        return plan_study(self.study, self.folder.path)
+        return plan_study(self.study, self.folder.path, self.redo)
 
     def doubts(self) -> list[str]:
         """Changes that may or may not alter results: only the user can tell."""
-        return list(_doubts(self.stored, self.manifest)) if self.stored else []
+        return list(_doubts(self.stored, self.manifest, self.redo)) if self.stored else []
 
 
-def plan_study(study: StudyDefinition, out: str | os.PathLike[str] | None) -> StudyPlan:
+def plan_study(
+    study: StudyDefinition, out: str | os.PathLike[str] | None, redo: Redo = ()
+) -> StudyPlan:
     """Raises `ProblemError` if the study cannot go to `out`, which defaults to out/<name>."""
     _check_methods(study)
+    again = _methods_to_redo(study, redo)
     folder = _output_folder(study, out)
     stored = stored_manifest(folder)
     if stored:
         study = with_stored_names(study, stored, str(folder.path))
-    manifest = _manifest(study, folder, stored)
-    ids, finished = manifest.planned_run_ids().ravel(), finished_runs(folder)
+    superseded = _superseded(stored, again)
+    manifest = _manifest(study, folder, stored, superseded)
+    ids, finished = manifest.planned_run_ids().ravel(), finished_runs(folder, superseded)
     if not np.diff(np.sort(ids)).all():  # about once in 20,000 studies of a million runs
         raise ProblemError("two runs of this study have the same id by chance; use other seeds")
     missing = np.flatnonzero(~np.isin(ids, finished))
-    return StudyPlan(study, folder, stored, finished, manifest, ids, missing)
+    return StudyPlan(study, folder, stored, finished, manifest, ids, missing, again)
 
 
 def with_environment(manifest: Manifest, description: dict[str, Any]) -> Manifest:
@@ -87,6 +95,24 @@ def _check_methods(study: StudyDefinition) -> None:
                 method.check_problem(problem.variables)
 
 
+def _methods_to_redo(study: StudyDefinition, redo: Redo) -> frozenset[str]:
+    known = list(dict.fromkeys(method.name for method in study.methods))
+    names = set()
+    for given in redo if isinstance(redo, Iterable) and not isinstance(redo, str) else [redo]:
+        name = name_of(given) if callable(given) else str(given).strip()
+        alike = [other for other in known if other.lower() == name.lower()]
+        if name not in known and len(alike) != 1:
+            cure = suggestion(name, known) or f"; it has {listing(known)}"
+            raise ProblemError(printable(f'redo: the study has no method "{name}"{cure}'))
+        names.add(name if name in known else alike[0])
+    return frozenset(names)
+
+
+def _superseded(stored: Manifest | None, redo: Collection[str]) -> set[str]:
+    """The methods whose stored runs do not count. An earlier redo may have been killed."""
+    return {*redo, *(stored.superseded if stored else ())}
+
+
 def _output_folder(study: StudyDefinition, out: str | os.PathLike[str] | None) -> StudyFolder:
     if out is None:
         names = (study.name, *misreadings(study.name))
@@ -97,12 +123,14 @@ def _output_folder(study: StudyDefinition, out: str | os.PathLike[str] | None) -
     return StudyFolder(Path(os.path.expanduser(out)))  # noqa: PTH111 (it never raises)
 
 
-def _manifest(study: StudyDefinition, folder: StudyFolder, stored: Manifest | None) -> Manifest:
+def _manifest(
+    study: StudyDefinition, folder: StudyFolder, stored: Manifest | None, superseded: set[str]
+) -> Manifest:
     variants = _variants(study.methods, stored.variants if stored else ())
     with located(str(folder.path)):
         if stored:
             _check_same_study(study, stored)
-            _check_revisions(study, stored, folder)
+            _check_revisions(study, stored, folder, superseded)
         problems = _problems(study.problems, stored.problems if stored else ())
     manifest = Manifest(
         revision=REVISION,
@@ -141,17 +169,19 @@ def _check_same_study(study: StudyDefinition, stored: Manifest) -> None:
         )
 
 
-def _check_revisions(study: StudyDefinition, stored: Manifest, folder: StudyFolder) -> None:
+def _check_revisions(
+    study: StudyDefinition, stored: Manifest, folder: StudyFolder, superseded: set[str]
+) -> None:
     """A method that the study no longer asks for gains no runs, so its own may stay."""
     now = {method.name: method.revision for method in study.methods}
     before = {v.method: v.revision for v in stored.variants}
     changed = {name for name in now if before.get(name, now[name]) != now[name]}
-    if changed and (held := sorted(changed & methods_with_runs(folder))):
+    if held := [name for name in sorted(changed - superseded) if len(runs_of(folder.runs, [name]))]:
         methods = listing(f"{name} (revision {before[name]}, now {now[name]})" for name in held)
         raise ProblemError(
-            f"it holds runs of {methods}, and the same seeds now give other results; write to "
-            f"another folder, take {listing(held)} out of the study, or resume with the code "
-            "that made the runs"
+            f"it holds runs of {methods}, and the same seeds now give other results; do them "
+            f"again with {' '.join(f'--redo {name}' for name in held)}, write to another folder, "
+            f"take {listing(held)} out of the study, or resume with the code that made the runs"
         )
 
 
@@ -198,20 +228,20 @@ def _variants(methods: Sequence[MethodSpec], stored: Sequence[Variant]) -> tuple
         siblings[variant.method].append(variant.parameters)
     swept = {method: _differing(parameters) for method, parameters in siblings.items()}
     revisions = {method.name: method.revision for method in methods}
+    assumed = {_identity(variant): variant.assumed_source for variant in stored}
     return tuple(
         _labelled(variant, swept[variant.method]).model_copy(
-            update={"revision": revisions.get(variant.method, variant.revision)}
+            update={
+                "revision": revisions.get(variant.method, variant.revision),
+                "assumed_source": assumed.get(_identity(variant)),
+            }
         )
         for variant in variants.values()
     )
 
 
 def _variant(method: MethodSpec) -> Variant:
-    source = None
-    if method.sources:
-        texts = canonical_json({module: file.text for module, file in method.sources.items()})
-        source = hashlib.sha256(texts.encode()).hexdigest()[:16]
-    name, parameters = method.name, method.parameters
+    name, parameters, source = method.name, method.parameters, method.source
     return Variant(label=name, method=name, parameters=parameters, swept={}, source=source)
 
 
@@ -238,15 +268,15 @@ def _spelt(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False, separators=(",", ":"), sort_keys=True)
 
 
-def _doubts(stored: Manifest, manifest: Manifest) -> Iterator[str]:
-    sources = {_identity(variant): variant.source for variant in stored.variants}
+def _doubts(stored: Manifest, manifest: Manifest, redo: frozenset[str]) -> Iterator[str]:
+    sources = {_identity(variant): variant.source for variant in stored.variants if variant.source}
     edited = {
         v.method for v in manifest.variants if sources.get(_identity(v), v.source) != v.source
     }
-    for method in sorted(edited):
+    for method in sorted(edited - _superseded(stored, redo)):
         yield (
             f"the code of {method} has changed, and its stored runs are kept; "
-            "if it now gives other results, write to another folder"
+            f"if it now gives other results, do them again with --redo {method}"
         )
     yield from version_doubts(stored, describe_environment()["software"])
 

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
+from ..trusses.errors import listing, warn
 from .dispatch import Backend, Dispatcher, open_workers
-from .planning import plan_study
+from .planning import Redo, plan_study
 from .progress_bar import ProgressBar
 from .storing import open_store
 from .study_file import read_study_file
@@ -23,6 +24,7 @@ def run_study(
     backend: Backend = "processes",
     scheduler: str | None = None,
     progress: bool = True,
+    redo: Redo = (),
 ) -> "Study":
     """Do the runs of a study file, or of a bundled study, that the folder `out` does not yet hold.
 
@@ -32,18 +34,27 @@ def run_study(
     `out` defaults to out/<name>, and `jobs` to every core. With `backend="dask"` the runs go to
     the cluster at `scheduler`, or else to a local one. Raises `ProblemError` for bad input, before
     any work, and `StudyError` if runs are still missing at the end.
+
+    `redo` lists methods whose runs are all done again, as after an edit. Their stored runs move to
+    a study folder of their own, under superseded/ in `out`.
     """
     definition = read_study_file(study)
-    plan = plan_study(definition, out)
+    plan = plan_study(definition, out, redo)
     with (
         ProgressBar("runs", quiet=not progress) as bar,
         open_workers(plan, backend, scheduler, jobs, bar) as workers,
         open_store(plan) as store,  # nothing is written before this, not even the lock
         closing(Dispatcher(store.plan, bar).run(workers)) as outcomes,
     ):
+        if store.set_aside:
+            bar.say(f"the earlier runs of {listing(sorted(plan.redo))} are in {store.set_aside}")
         for outcome in outcomes:
             store.add(outcome)
 
+    from ..results.report.verdict import mixed_versions
     from ..results.study import read_study
 
-    return read_study(plan.folder.path)
+    stored = read_study(plan.folder.path)
+    for sentence in mixed_versions(stored):
+        warn(f"{plan.folder.path}: {sentence}")
+    return stored

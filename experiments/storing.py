@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from ..formats.problem.writer import dump_problem
 from ..results.store.lock import lock_folder
@@ -18,9 +19,10 @@ class Store:
 
     def __init__(self, plan: StudyPlan, is_locked: Callable[[], bool]) -> None:
         self.plan, self.is_locked = plan, is_locked
-        texts = {problem.name: dump_problem(problem) for problem in plan.study.problems}
-        text = plan.study.text or study_text(plan)
-        self._writer = StudyWriter(plan.folder, plan.manifest, plan.finished, text, texts)
+        self._writer = StudyWriter(
+            plan.folder, plan.manifest, plan.finished, _files(plan), plan.redo
+        )
+        self.set_aside = self._writer.set_aside
 
     def add(self, outcome: Outcome) -> None:
         path, before = self.plan.folder.path, self._writer.manifest
@@ -38,6 +40,16 @@ class Store:
             self._writer.set_manifest(manifest)
         if outcome.rows:
             self._writer.add(outcome.problem, outcome.rows, outcome.evaluations)
+
+
+def _files(plan: StudyPlan) -> dict[Path, str]:
+    """The texts that tell how the runs were made."""
+    folder, study = plan.folder, plan.study
+    stored = {problem.name: problem for problem in plan.manifest.problems}
+    files = {folder.problem_file(stored[p.name]): dump_problem(p) for p in study.problems}
+    for source, texts in {m.source: m.texts for m in study.methods if m.source}.items():
+        files |= {folder.method_file(source, module): text for module, text in texts.items()}
+    return files | {folder.study_file: study.text or study_text(plan)}
 
 
 @contextmanager

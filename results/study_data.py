@@ -1,6 +1,7 @@
 """Every number of a stored study as a DataFrame, worked out when first asked for."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 
@@ -9,7 +10,7 @@ import pandas as pd
 
 from ..formats.destinations import user_path
 from ..trusses.errors import located, warn
-from ..trusses.model import Designs, Problem
+from ..trusses.model import Designs, Integers, Problem
 from ..trusses.sections import find_design
 from .choices import check_choice, chosen
 from .statistics import comparison, convergence
@@ -157,6 +158,10 @@ class StudyData:
     def landscape(self, problem: str) -> pd.DataFrame:
         """The logged designs, counted in cells of weight and load factor."""
         return self._log(problem).landscape(WEIGHT_BINS, LOAD_FACTOR_BINS)
+
+    def count_distinct_logs(self, problem: str, run_ids: Integers) -> int:
+        """How many of these runs differ in the weights and load factors that they logged."""
+        return replace(self._log(problem), run_ids=run_ids).count_distinct()
 
     @cached_property
     def _runs(self) -> pd.DataFrame:

@@ -27,13 +27,14 @@ Sources = dict[str, Source]  # by module name
 _NEVER_LOCAL = sys.stdlib_module_names | {__name__.partition(".")[0], "__main__"}
 
 
-def collect_sources(module: str, folder: Path) -> Sources:
-    """The module, if it is in the folder, and all that it imports from there."""
+def collect_sources(module: str, folder: Path, within: str | None = None) -> Sources:
+    """The module, if it is in the folder, and all that it imports from there, or from a package."""
     sources: Sources = {}
     waiting = [module]
     while waiting:
         name = waiting.pop()
-        path = None if name in sources else _find(name, folder)
+        is_wanted = name not in sources and within in (None, name.partition(".")[0])
+        path = _find(name, folder) if is_wanted else None
         if path is not None:
             sources[name] = Source(str(path), decode_source(path.read_bytes()))
             parent = name.rpartition(".")[0]

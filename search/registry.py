@@ -21,6 +21,7 @@ from .local_modules import Sources, collect_sources, import_from
 from .loop import Function, method_of
 from .method import Method
 from .parameters import canonical, fill_parameters
+from .source_code import source_hash, source_texts
 from .space import SearchSpace
 
 BUILT_IN = {
@@ -58,10 +59,12 @@ class MethodSpec:
     sources: Sources = field(default_factory=dict, repr=False)
     revision: int = 1  # as the process that resolved the method has it
     runs_alone: bool = False
+    texts: dict[str, str] = field(default_factory=dict, repr=False)  # of a user's method, by module
+    source: str | None = None  # their hash
 
     @property
     def built_in(self) -> bool:
-        return self.name in BUILT_IN or self.name.startswith(_NIAPY)
+        return _is_built_in(self.name)
 
     def definition(self) -> Definition:
         return self.given or _load(self.name, self.sources)
@@ -88,7 +91,7 @@ class MethodSpec:
 
     def stream(self, seed: int) -> np.random.Generator:
         """A generator that depends on the seed, the method and its parameter values alone."""
-        key = [seed, _name_of(self.definition()), canonical(self.parameters)]
+        key = [seed, name_of(self.definition()), canonical(self.parameters)]
         digest = hashlib.sha256(json.dumps(key, sort_keys=True).encode()).digest()
         return np.random.Generator(np.random.PCG64(int.from_bytes(digest)))
 
@@ -103,7 +106,7 @@ def resolve_method(
         if name.lower() in BUILT_IN:
             name = name.lower()
         elif name.lower().startswith(_NIAPY):
-            name = _name_of(_niapy_function(name[len(_NIAPY) :]))
+            name = name_of(_niapy_function(name[len(_NIAPY) :]))
         elif not _is_import_path(name):
             known = listing([*BUILT_IN, "niapy:NAME", "module:Class", "module:function"], "or", 99)
             cure = suggestion(name, BUILT_IN) or f"; choose {known}"
@@ -114,12 +117,27 @@ def resolve_method(
         given = found if name.startswith("__main__:") else None  # a worker has another __main__
     else:
         found = given = _checked(getattr(method, "__name__", repr(method)), method)
-        name = _name_of(found)
+        name = name_of(found)
     filled = fill_parameters(name, found, parameters)
     runs = _as_class(found)
     # With no end in sight and no log to bound it, a run would hold up the storing of others.
     alone = runs.runs_alone is True or (runs.logs_improvements_only and not runs.default_budget)
-    return MethodSpec(name, filled, runs.default_budget, given, sources, _revision(runs), alone)
+    texts = {} if _is_built_in(name) else source_texts(found, sources)
+    return MethodSpec(
+        name,
+        filled,
+        runs.default_budget,
+        given,
+        sources,
+        _revision(runs),
+        alone,
+        texts,
+        source_hash(texts),
+    )
+
+
+def _is_built_in(name: str) -> bool:
+    return name in BUILT_IN or name.startswith(_NIAPY)
 
 
 def _revision(method: type[Method]) -> int:
@@ -127,7 +145,7 @@ def _revision(method: type[Method]) -> int:
     return method.revision if type(method.revision) is int else Method.revision
 
 
-def _name_of(method: Definition) -> str:
+def name_of(method: Definition) -> str:
     path = f"{method.__module__}:{method.__qualname__}"
     return next((name for name, own in BUILT_IN.items() if path == f"{__package__}.{own}"), path)
 

@@ -134,6 +134,7 @@ def run_row(problem: Problem, task: Task, run: Run) -> dict[str, Any]:
         "found_at": run.found_at,
         "seconds": run.seconds,
         "best_values": best.values.tolist(),
+        "source": task.method.source,
     }
 
 

@@ -50,6 +50,8 @@ def judge(study: StudyData) -> list[Finding]:
     """What is missing, what holds across problems, and what holds on each."""
     runs, pairs = study.runs, study.compare()
     findings = [Finding("Unfinished study", [gap], "warning")] if (gap := shortfall(study)) else []
+    if mixed := mixed_versions(study):
+        findings.append(Finding("Mixed versions", mixed, "warning"))
     if runs["problem"].nunique() > 1 and runs["variant"].nunique() > 1:
         ranks, tests = study.ranks(), study.friedman()
         for budget in budgets(runs):
@@ -59,7 +61,8 @@ def judge(study: StudyData) -> list[Finding]:
     for scope, rows in by_problem_and_budget(runs):
         problem, tolerance = study.problems[scope.problem], study.success_tolerances[scope.problem]
         sentences = _on_one_problem(problem, tolerance, rows, scope.select(pairs))
-        findings.append(Finding(scope.title, [*sentences, *_caveats(rows)], problem=scope.problem))
+        caveats = [*_caveats(rows), *_repeats(study, scope.problem, rows)]
+        findings.append(Finding(scope.title, [*sentences, *caveats], problem=scope.problem))
     return findings
 
 
@@ -72,6 +75,27 @@ def shortfall(study: StudyData) -> str:
         f"{missing:,} of {counted(planned, 'planned run')} {'is' if missing == 1 else 'are'} "
         f"missing; the numbers cover the {counted(len(study.runs), 'finished run')}."
     )
+
+
+def mixed_versions(study: StudyData) -> list[str]:
+    """A sentence for each method with a variant whose runs come from different code."""
+    variants = study.manifest.variants
+    if not any(variant.source for variant in variants):  # spares reading the runs
+        return []
+    runs = study.runs
+    assumed = runs["variant"].map({variant.label: variant.assumed_source for variant in variants})
+    runs["source"] = runs["source"].where(runs["source"].notna(), assumed)
+    mixed = runs[runs.groupby("variant")["source"].transform("nunique") > 1]
+    sentences = []
+    for method, rows in mixed.groupby("method", sort=False):
+        counts = rows["source"].value_counts(sort=False)
+        shares = (f"{counted(count, 'run')} of {source}" for source, count in counts.items())
+        sentences.append(
+            f"The runs of {_listed(rows['variant'].unique())} mix {len(counts)} versions of the "
+            f"method's code ({_listed(shares)}), and are counted as one method; if the versions "
+            f"differ in their results, run the study with --redo {method}."
+        )
+    return sentences
 
 
 def _across_problems(ranks: pd.DataFrame, tests: pd.DataFrame) -> Iterator[str]:
@@ -229,6 +253,23 @@ def _caveats(runs: pd.DataFrame) -> Iterator[str]:
     if runs["proven"].any():
         yield (
             "The optimum is proven." if runs["feasible"].any() else "It is proven that none exists."
+        )
+
+
+def _repeats(study: StudyData, problem: str, runs: pd.DataFrame) -> Iterator[str]:
+    alike = ["best_load_factor", "best_weight", "found_at", "evaluations"]
+    variants = [
+        str(variant)
+        for variant, rows in runs.groupby("variant", sort=False)
+        if len(rows) > 1
+        and (rows[alike].nunique(dropna=False) == 1).all()
+        and study.count_distinct_logs(problem, rows["run_id"].to_numpy()) <= 1
+    ]
+    if variants:
+        yield (
+            f"The seeds of {_listed(variants)} all gave one and the same run, which is one sample "
+            "however often it is counted. A method that is meant to be random should draw on its "
+            "rng, and set no seed of its own."
         )
 
 

@@ -68,8 +68,12 @@ def write_whole(path: Path, content: bytes, drafts: Path) -> None:
         write_whole(path, content, path.parent)  # its folder is a link to another disk
     finally:
         draft.unlink(missing_ok=True)
-    with suppress(OSError):  # not every system can sync a folder
-        handle = os.open(path.parent, os.O_RDONLY)
+    sync_folder(path.parent)
+
+
+def sync_folder(folder: Path) -> None:
+    with suppress(OSError):  # not every system can
+        handle = os.open(folder, os.O_RDONLY)
         try:
             _sync(handle)
         finally:

@@ -29,7 +29,7 @@ from ...trusses.model import Integers, Problem
 from .files import patiently
 from .schema import DesignLayout
 
-FORMAT = 2  # of the files; raise it when an older release would misread them
+FORMAT = 3  # of the files; raise it when an older release would misread them
 
 LogMode = Literal["all", "improvements"]
 
@@ -93,7 +93,8 @@ class Variant(_ManifestPart):
     method: str
     parameters: dict[str, Any]  # all of them, defaults filled in
     swept: dict[str, Any]  # those that differ between this method's variants
-    source: str | None = None  # a hash of the module of a user's method
+    source: str | None = None  # the hash of a user's method, as the study last had it
+    assumed_source: str | None = None  # for runs of older formats, which have none of their own
     revision: int = 1  # of the method; its runs of two revisions are never mixed
 
 
@@ -148,6 +149,7 @@ class Manifest(_ManifestPart):
     variants: tuple[Variant, ...]
     plan: Plan
     environments: tuple[Environment, ...]  # each one that took part, oldest first
+    superseded: tuple[str, ...] = ()  # methods whose runs have been copied aside, and do not count
 
     @model_validator(mode="after")
     def _knows_its_plan(self) -> Self:
@@ -156,6 +158,9 @@ class Manifest(_ManifestPart):
         if unknown:
             raise ValueError(f"the plan names {min(unknown)!r}, which is not listed")
         return self
+
+    def as_json(self) -> bytes:
+        return f"{self.model_dump_json(indent=1)}\n".encode()
 
     def cells(self) -> Iterator[Cell]:
         problems = {problem.name: problem for problem in self.problems}
@@ -191,6 +196,13 @@ class StudyFolder:
     def copies(self) -> Path:
         return self.path / "copies"
 
+    @property
+    def superseded(self) -> Path:
+        return self.path / "superseded"
+
+    def method_file(self, source: str, module: str) -> Path:
+        return self.path / "methods" / source / f"{module}.py"
+
     def evaluations(self, problem: StoredProblem) -> Path:
         return self.path / "evaluations" / problem.folder
 
@@ -220,10 +232,14 @@ class StudyFolder:
                 f"release can read (up to {FORMAT}); upgrade angeltruss"
             )
         try:
-            return Manifest.model_validate(content)
+            manifest = Manifest.model_validate(content)
         except ValidationError as error:
             first = error.errors()[0]
             raise self._damaged(f"{'.'.join(map(str, first['loc']))}: {first['msg']}") from None
+        if version >= 3:
+            return manifest
+        variants = (v.model_copy(update={"assumed_source": v.source}) for v in manifest.variants)
+        return manifest.model_copy(update={"variants": tuple(variants)})
 
     def _damaged(self, cause: str) -> ProblemError:
         return ProblemError(

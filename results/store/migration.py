@@ -1,4 +1,4 @@
-"""Runs of format 1 lack `best_values`. Reading fills them in, and resuming stores them."""
+"""Runs of older formats lack columns. Reading fills them in, and resuming stores them."""
 
 import warnings
 from dataclasses import dataclass, field
@@ -32,10 +32,15 @@ class StoredProblems:
                 self._read[stored.name] = load_problem(self.folder.problem_file(stored))
         return self._read[stored.name]
 
-    def with_values(self, runs: pa.Table) -> pa.Table:
+    def completed(self, runs: pa.Table) -> pa.Table:
         """These runs with every column of `RUNS`; the same object if nothing is to be added."""
-        if "best_values" not in runs.column_names:
-            runs = runs.append_column(_VALUES, pa.nulls(len(runs), _VALUES.type))
+        for place, column in enumerate(RUNS):
+            if column.name not in runs.column_names:
+                runs = runs.add_column(place, column, pa.nulls(len(runs), column.type))
+        return self._with_values(runs)
+
+    def _with_values(self, runs: pa.Table) -> pa.Table:
+        """Format 1 has the best designs as indices only."""
         values = stored_values = runs["best_values"]
         for stored in self.manifest.problems if values.null_count else ():
             lacking = pc.and_(pc.equal(runs["problem"], stored.name), values.is_null())

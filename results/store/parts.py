@@ -5,7 +5,7 @@ sync client, and the copy may be older or newer than the file that it came from.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -96,6 +96,15 @@ def relabelled(runs: pa.Table, manifest: Manifest) -> pa.Table:
 
 def run_ids(path: Path) -> Integers:
     return np.asarray(read_part(path, ["run_id"])["run_id"].unique(), np.int64)
+
+
+def runs_of(folder: Path, methods: Collection[str]) -> Integers:
+    """The ids of these methods' runs."""
+    found = [NO_RUNS]
+    for path in parquet_files(folder) if methods else ():
+        runs = read_part(path, ["run_id", "method"]).to_pydict().values()
+        found.append(np.array([i for i, name in zip(*runs, strict=True) if name in methods], int))
+    return np.concatenate(found)
 
 
 def read_part(path: Path, columns: Sequence[str] | None = None) -> pa.Table:

@@ -1,7 +1,8 @@
 """Parquet folders, read in batches so that a log never has to fit in memory."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,7 +16,7 @@ import pyarrow.compute as pc
 from ...trusses.model import Integers
 from .migration import StoredProblems
 from .parts import Part, open_part, relabelled, survey
-from .schema import PAPER_PARAMETERS, RUNS
+from .schema import LATER_COLUMNS, PAPER_PARAMETERS, RUNS
 
 BATCH_ROWS = 2**18
 
@@ -37,9 +38,9 @@ def read_batches(
 def read_runs(problems: StoredProblems) -> pd.DataFrame:
     """The finished runs in the order of the study file, with a column per parameter."""
     manifest, parts = problems.manifest, survey(problems.folder.runs)
-    required = [name for name in RUNS.names if name != "best_values"]
-    batches = read_batches(parts, RUNS, required, optional=["best_values"])
-    tables = (problems.with_values(pa.Table.from_batches([batch])) for batch in batches)
+    required = [name for name in RUNS.names if name not in LATER_COLUMNS]
+    batches = read_batches(parts, RUNS, required, optional=LATER_COLUMNS)
+    tables = (problems.completed(pa.Table.from_batches([batch])) for batch in batches)
     table = pa.concat_tables([RUNS.empty_table(), *tables])
     if any(len(part.repeats) for part in parts):  # one of the two may have older labels
         table = relabelled(table, manifest)
@@ -48,7 +49,10 @@ def read_runs(problems: StoredProblems) -> pd.DataFrame:
         "problem": {problem.name: place for place, problem in enumerate(manifest.problems)},
         "variant": {variant.label: place for place, variant in enumerate(manifest.variants)},
     }
-    runs = runs[runs["problem"].isin(list(places["problem"]))].sort_values(
+    counts = runs["problem"].isin(list(places["problem"])) & ~runs["method"].isin(
+        manifest.superseded
+    )
+    runs = runs[counts].sort_values(
         ["problem", "budget", "variant", "seed"],
         key=lambda column: column.map(places[name]) if (name := column.name) in places else column,
         ignore_index=True,
@@ -109,6 +113,16 @@ class Log:
             feasible = batch.select(columns).filter(pc.equal(batch["load_factor"], 1.0))
             found.append(new_bests(feasible.to_pandas()))
         return new_bests(pd.concat(found))  # a run may span several batches
+
+    def count_distinct(self) -> int:
+        """Of the runs, told apart by the sum of their rows' hashes."""
+        sums: dict[Hashable, int] = defaultdict(int)
+        for batch in self.batches(["evaluation", "weight", "load_factor"]):
+            rows = batch.to_pandas().set_index("run_id")
+            hashes = pd.util.hash_pandas_object(rows, index=False)
+            for run_id, total in hashes.groupby(level=0).sum().to_dict().items():
+                sums[run_id] = (sums[run_id] + total) % 2**64
+        return len(set(sums.values()))
 
     def landscape(self, weight_bins: int, load_factor_bins: int) -> pd.DataFrame:
         """Designs counted on a grid of weight and load factor; λ = 1 has cells of its own."""

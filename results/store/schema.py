@@ -40,8 +40,11 @@ RUNS = pa.schema(
         "found_at": pa.int64(),
         "seconds": pa.float64(),
         "best_values": pa.list_(pa.field("element", pa.float64())),  # areas, then shape values
+        # A new column goes last. It reads as null in older files, which gain it on resuming.
+        "source": pa.string(),  # the hash of a user's method
     }
 )
+LATER_COLUMNS = RUNS.names[RUNS.names.index("best_values") :]  # those that format 1 lacks
 
 
 class DesignLayout(NamedTuple):

@@ -1,7 +1,7 @@
 """Writes a stored study so that it is whole at every moment: each file appears by a rename."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -27,8 +27,10 @@ from .parts import (
     read_part,
     relabelled,
     run_ids,
+    runs_of,
 )
 from .schema import RUNS, encode, evaluations_schema
+from .superseded import copy_runs_aside
 
 _UNDER_CONSTRUCTION = ".creating"  # marks a folder as ours until it has a manifest
 _CLUTTER = {LOCK, LEASE, ".DS_Store", "Thumbs.db", "desktop.ini", "lost+found"}
@@ -54,26 +56,26 @@ def stored_manifest(folder: StudyFolder) -> Manifest | None:
     return None
 
 
-def finished_runs(folder: StudyFolder) -> Integers:
-    """The ids of the stored runs, ascending."""
-    return np.sort(np.concatenate([NO_RUNS, *(part.runs for part in list_parts(folder.runs))]))
-
-
-def methods_with_runs(folder: StudyFolder) -> set[str]:
-    parts = map(read_part, parquet_files(folder.runs))
-    return {method for runs in parts for method in runs["method"].unique().to_pylist()}
+def finished_runs(folder: StudyFolder, but_for: Collection[str] = ()) -> Integers:
+    """The ids of the stored runs, ascending, but for those of some methods."""
+    ids = np.concatenate([NO_RUNS, *(part.runs for part in list_parts(folder.runs))])
+    return np.sort(ids[~np.isin(ids, runs_of(folder.runs, but_for))])
 
 
 class StudyWriter:
-    """Creates a study or takes it up again, and adds finished runs. Hold `lock_folder` first."""
+    """Creates a study or takes it up again, and adds finished runs. Hold `lock_folder` first.
+
+    `files` are the texts that go with it. Runs that are not among the `finished` are taken out,
+    so those of the methods to `redo` are first copied to the folder `set_aside`.
+    """
 
     def __init__(
         self,
         folder: StudyFolder,
         manifest: Manifest,
         finished: Integers,
-        study_text: str,
-        problem_texts: Mapping[str, str],
+        files: Mapping[Path, str],
+        redo: Collection[str] = (),
     ) -> None:
         self._folder = folder
         self._runs = _Appender(folder.runs, folder.path)
@@ -90,26 +92,34 @@ class StudyWriter:
         ]
 
         marker = folder.path / _UNDER_CONSTRUCTION
-        if not folder.manifest.exists():
+        self.set_aside: Path | None = None
+        superseded: tuple[str, ...] = ()
+        if folder.manifest.exists():
+            stored = folder.read_manifest()
+            self.set_aside = copy_runs_aside(folder, stored, {*redo} - {*stored.superseded})
+            superseded = tuple(sorted({*redo, *stored.superseded}))
+            # This one rename ends all old runs of those methods, and keeps an older release from
+            # reading, or adding to, a folder of two formats.
+            self.set_manifest(
+                stored.model_copy(update={"format": FORMAT, "superseded": superseded})
+            )
+        else:
             marker.touch()
-        elif (stored := folder.read_manifest()).format < FORMAT:
-            # First of all, so that no older release reads, or adds to, a folder of two formats.
-            self.set_manifest(stored.model_copy(update={"format": FORMAT}))
         self._runs.create(RUNS)
         for problem in manifest.problems:
             self._logs[problem.name].create(evaluations_schema(problem.layout))
-            if problem.name in problem_texts:
-                self._update(folder.problem_file(problem), problem_texts[problem.name].encode())
-        self._update(folder.study_file, study_text.encode())
-        self.set_manifest(manifest)
+        for path, text in files.items():
+            self._update(path, text.encode())
+        self.set_manifest(manifest.model_copy(update={"superseded": superseded}))
         marker.unlink(missing_ok=True)
 
         for part in untidy:
             self._tidy(part, finished)
         self._bring_runs_up_to_date()
+        self.set_manifest(manifest)
 
     def set_manifest(self, manifest: Manifest) -> None:
-        self._update(self._folder.manifest, f"{manifest.model_dump_json(indent=1)}\n".encode())
+        self._update(self._folder.manifest, manifest.as_json())
         self.manifest = manifest
 
     def add(self, problem: str, rows: Sequence[Mapping[str, Any]], evaluations: bytes) -> None:
@@ -122,13 +132,13 @@ class StudyWriter:
         problems = StoredProblems(self._folder, self.manifest)
         for path in reversed(parquet_files(self._folder.runs)):
             runs = read_part(path)
-            if (current := relabelled(problems.with_values(runs), self.manifest)) is not runs:
+            if (current := relabelled(problems.completed(runs), self.manifest)) is not runs:
                 write_whole(path, encode(current), self._folder.path)
 
     def _tidy(self, part: Part, finished: Integers) -> None:
-        """Take out the runs that another file has too, and evaluations whose run has no row."""
+        """Take out the runs that another file has too, and those that are not finished."""
         if len(part.repeats):
-            self._set_aside(part)
+            self._keep_copy(part)
         table, wanted = read_part(part.path), part.runs[_among(part.runs, finished)]
         kept = table.filter(np.isin(table["run_id"].to_numpy(), wanted))
         if len(kept) or parquet_files(part.path.parent) == [part.path]:
@@ -136,7 +146,7 @@ class StudyWriter:
         else:
             patiently(part.path.unlink)
 
-    def _set_aside(self, part: Part) -> None:
+    def _keep_copy(self, part: Part) -> None:
         root, content = self._folder.path, part.path.read_bytes()
         digest = hashlib.sha256(content).hexdigest()[:8]  # a later copy may have the same name
         place = self._folder.copies / digest / part.path.relative_to(root)

@@ -70,7 +70,7 @@ def test_ids_fingerprints_and_schemas_are_still_made_the_same_way():
     study, folder = at.read_study(FROZEN), StudyFolder(FROZEN)
     manifest = folder.read_manifest()
     assert list(manifest.planned_run_ids().ravel()) == list(study.runs["run_id"])
-    assert pq.read_schema(folder.runs / "part-000000.parquet") == RUNS.remove(len(RUNS) - 1)
+    assert list(pq.read_schema(folder.runs / "part-000000.parquet")) == list(RUNS)[:22]
     for stored in manifest.problems:
         assert fingerprint(study.problems[stored.name]) == stored.fingerprint
         schema = pq.read_schema(folder.evaluations(stored) / "part-000000.parquet")

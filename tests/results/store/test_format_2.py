@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
+from studying import snapshot
 
 import angeltruss as at
 from angeltruss.results.store.folder import StoredProblem, StudyFolder
@@ -31,6 +32,12 @@ def test_its_runs_read_as_they_were_stored():
     assert list(runs["best_design"][4]) == [1, 1, 0, 0, 4, 3]
     assert list(runs["best_values"][4]) == [0.002, 0.002, 0.0005, 0.001, 2, 8]
     assert list(runs["best_values"][10]) == [0.002, MIXED_AREA, 0.0005, 0.002, MIXED_RISE, 8.2]
+
+
+def test_reading_touches_nothing_and_gives_nulls_for_later_columns(copy):
+    before, runs = snapshot(copy), at.read_study(copy).runs
+    assert runs[RUNS.names[23:]].isna().all(axis=None)
+    assert snapshot(copy) == before
 
 
 def test_its_evaluations_read_as_they_were_stored():
@@ -59,7 +66,7 @@ def test_its_best_design_is_found_with_the_log_or_without(copy):
 def test_ids_fingerprints_and_schemas_are_still_made_the_same_way():
     study, folder = at.read_study(FROZEN), StudyFolder(FROZEN)
     assert list(study.manifest.planned_run_ids().ravel()) == list(study.runs["run_id"])
-    assert pq.read_schema(folder.runs / "part-000000.parquet") == RUNS
+    assert list(pq.read_schema(folder.runs / "part-000000.parquet")) == list(RUNS)[:23]
     for stored in study.manifest.problems:
         assert StoredProblem.of(study.problems[stored.name], stored.folder) == stored
         schema = pq.read_schema(folder.evaluations(stored) / "part-000000.parquet")

@@ -1,4 +1,4 @@
-"""From format 1 to format 2."""
+"""From older formats to the present one."""
 
 import itertools
 import json
@@ -11,6 +11,7 @@ import pytest
 from studying import Killed, assert_same_rows, snapshot, stop_at, stored_rows
 
 import angeltruss as at
+from angeltruss.results.store.folder import FORMAT
 from angeltruss.results.store.schema import RUNS, encode
 
 FROZEN = Path(__file__).parents[2] / "data" / "study-format-1"
@@ -52,7 +53,7 @@ def test_reading_fills_in_the_values_and_touches_nothing(old):
 def test_resuming_stores_what_reading_showed_and_leaves_the_logs_alone(old):
     shown, logs = at.read_study(old).runs, snapshot(old / "evaluations")
     pd.testing.assert_frame_equal(resume(old).runs, shown)
-    assert format_of(old) == 2
+    assert format_of(old) == FORMAT
     assert all(pq.read_schema(file) == RUNS for file in (old / "runs").iterdir())
     assert pd.read_parquet(old / "runs")["best_values"].notna().all()
     assert snapshot(old / "evaluations") == logs
@@ -63,7 +64,14 @@ def test_a_problem_that_the_study_has_dropped_is_migrated_too(old):
     assert pd.read_parquet(old / "runs")["best_values"].notna().all()
 
 
-def test_killed_at_any_step_it_reads_whole_and_resumes(old, tmp_path, monkeypatch):
+@pytest.mark.parametrize("version", [1, 2])
+def test_killed_at_any_step_it_reads_whole_and_resumes(old, tmp_path, monkeypatch, version):
+    if version == 2:
+        resume(old)
+        for file in (old / "runs").iterdir():
+            file.write_bytes(encode(pq.read_table(file).select(range(23))))
+        manifest = json.loads((old / "manifest.json").read_text())
+        (old / "manifest.json").write_text(json.dumps(manifest | {"format": 2}))
     shown, plain = at.read_study(old).runs, stored_rows(old)["runs"]
     sound = Path(shutil.copytree(old, tmp_path / "sound"))
     resume(sound)
@@ -79,7 +87,7 @@ def test_killed_at_any_step_it_reads_whole_and_resumes(old, tmp_path, monkeypatc
                 pass
         migrated = sum(pq.read_schema(file) == RUNS for file in (out / "runs").iterdir())
         migrated_files.add(migrated)
-        assert format_of(out) == 2 or not migrated  # or an older release would add to it
+        assert format_of(out) == FORMAT or not migrated  # or an older release would add to it
         pd.testing.assert_frame_equal(at.read_study(out).runs, shown)
         expected = stored_rows(sound)["runs"] if migrated == 3 else plain
         pd.testing.assert_frame_equal(stored_rows(out)["runs"], expected)
