@@ -15,7 +15,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     from ..formats.importers.conversion import import_model
-    from ..formats.importers.problem_text import blanks
     from ..trusses.errors import listing
     from .printing import print_fields
 
@@ -27,7 +26,7 @@ def execute(arguments: argparse.Namespace) -> int:
         "groups": f"{len(model.groups):,}",
         "load cases": len(model.draft.cases),
     }
-    if missing := blanks(model):
-        fields["to fill in"] = f'{listing(missing)}, marked "?"'
+    if model.blanks:
+        fields["to fill in"] = f'{listing(model.blanks)}, marked "?"'
     print_fields(fields)
     return 0

@@ -15,7 +15,7 @@ from pydantic import BeforeValidator, Field, ValidatorFunctionWrapHandler, WrapV
 from ..formats.problem.reader import load_problem, plain_values
 from ..formats.problem.schema import Tolerance
 from ..formats.text import parse_toml, read_text
-from ..formats.validation import ANY_CASE, ONE_OR_MORE, Table, Text, fold_key, shown
+from ..formats.validation import ANY_CASE, ONE_OR_MORE, Text, TomlTable, fold_key, shown
 from ..results.store.folder import LogMode, canonical_json
 from ..search.driver.active_run import BUDGETS, SEEDS
 from ..search.registry import MethodSpec
@@ -89,7 +89,7 @@ _Method = Annotated[dict[str, Any], BeforeValidator(_as_method_table)]
 _SOME = Field(min_length=1)
 
 
-class _StudyTable(Table):
+class _StudyTable(TomlTable):
     name: Annotated[Text, _SOME] | None = None
     description: Text = ""
     problems: Annotated[list[_Problem], _SOME, ONE_OR_MORE]

@@ -100,7 +100,7 @@ def fold_key(key: object) -> str:
     return re.sub(r"[\s-]+", "_", str(key).strip().casefold())
 
 
-class Table(BaseModel):
+class TomlTable(BaseModel):
     """A table with keys in any letter case. Unknown keys are errors, unless `extra="allow"`.
 
     Where only a number can stand, it may be in quotes.

@@ -10,7 +10,7 @@ from ..problem.reader import load_problem
 from ..text import MAX_FILE_BYTES
 from .draft import refusal
 from .formats import read_model
-from .problem_text import blanks, problem_text
+from .problem_text import problem_text
 from .settling import Settled, settle
 
 _FIRST_LINE = re.compile(rb"# Imported by angeltruss from .* \(checksum ([0-9a-f]{8})\)\n")
@@ -36,7 +36,7 @@ def import_model(source: Path, out: Path) -> Settled:
     write_file(out, first_line.encode() + body, _IMPORT)
     for note in model.draft.notes:
         warn(note)
-    if not blanks(model) and out.is_file():
+    if not model.blanks and out.is_file():
         try:
             load_problem(out)
         except ProblemError as error:

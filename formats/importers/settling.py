@@ -31,6 +31,25 @@ class Settled:
     has_supports: bool  # of the model's own
     own_weights: list[dict[str, Floats]]  # by load case
 
+    @property
+    def supports(self) -> dict[str, str]:
+        """The fixed directions, such as `xy`, in the order of the nodes."""
+        held, axes = self.draft.supports, range(self.dimensions)
+        letters = {n: "".join(AXES[axis] for axis in axes if axis in held[n]) for n in held}
+        return {node: letters[node] for node in self.draft.nodes if letters.get(node)}
+
+    @property
+    def blanks(self) -> list[str]:
+        """What the model lacks."""
+        given = {
+            "material.modulus": self.modulus,
+            "material.density": self.density,
+            "supports": self.has_supports,
+            "areas": all(group.area for group in self.groups),
+            "loads": self.draft.cases,
+        }
+        return [name for name, value in given.items() if not value]
+
 
 def settle(draft: Draft, origin: str) -> Settled:
     if not draft.bars:

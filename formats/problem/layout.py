@@ -3,42 +3,57 @@
 import re
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import tomli_w
 
 WIDTH = 100
 
+Entries = dict[str, Any]
+
+
+class Noted(NamedTuple):
+    """A value or a table, with a comment at the end of its first line."""
+
+    value: Any
+    comment: str
+
 
 def toml_text(table: Mapping[str, Any]) -> str:
-    """`table` holds Python's own numbers, text, lists and dicts."""
+    """`table` holds Python's own numbers, text, lists and dicts, each of which may be `Noted`."""
     return "\n".join(_lines(table, "")).lstrip("\n") + "\n"
 
 
+def node_reference(name: str) -> int | str:
+    """A node as people write it in a list: a plain number goes without quotes."""
+    return int(name) if re.fullmatch(r"0|[1-9][0-9]{0,8}", name) else name
+
+
 def _lines(table: Mapping[str, Any], prefix: str) -> Iterator[str]:
-    sections = {key: value for key, value in table.items() if _is_section(value)}
-    for key, value in table.items():
-        if key not in sections:
-            yield from _assignment(toml_key(key), value)
-    for key, value in sections.items():
-        name = prefix + toml_key(key)
+    for key, noted in sorted(table.items(), key=lambda item: _is_section(item[1])):
+        value, comment = noted if isinstance(noted, Noted) else (noted, "")
+        name, ending = prefix + _key(key), comment and f"  # {comment}"
+        if not _is_section(value):
+            yield from _assignment(_key(key), value, ending)
+            continue
         for entry in value if isinstance(value, list) else [value]:
             if isinstance(value, list):
-                yield f"\n[[{name}]]"
+                yield f"\n[[{name}]]{ending}"
             elif not all(map(_is_section, entry.values())):
-                yield f"\n[{name}]"
+                yield f"\n[{name}]{ending}"
             yield from _lines(entry, f"{name}.")
 
 
 def _is_section(value: object) -> bool:
+    value = value.value if isinstance(value, Noted) else value
     entries = value if isinstance(value, list) else [value]
     return bool(value) and all(isinstance(entry, Mapping) for entry in entries)
 
 
-def _assignment(key: str, value: object) -> Iterator[str]:
+def _assignment(key: str, value: object, ending: str) -> Iterator[str]:
     line = f"{key} = {_inline(value)}"
     if isinstance(value, list) and len(line) > WIDTH:
-        yield f"{key} = ["
+        yield f"{key} = [{ending}"
         line = "   "
         for entry in map(_inline, value):
             if line.strip() and len(line) + len(entry) + 2 > WIDTH:
@@ -47,7 +62,7 @@ def _assignment(key: str, value: object) -> Iterator[str]:
             line += f" {entry},"
         yield from (line, "]")
     else:
-        yield line
+        yield line + ending
 
 
 def _inline(value: object) -> str:
@@ -58,14 +73,14 @@ def _inline(value: object) -> str:
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_inline, value))}]"
     if isinstance(value, Mapping):
-        return f"{{{', '.join(f'{toml_key(key)} = {_inline(v)}' for key, v in value.items())}}}"
-    return toml_string(value)
+        return f"{{{', '.join(f'{_key(key)} = {_inline(v)}' for key, v in value.items())}}}"
+    return _string(value)
 
 
-def toml_key(key: object) -> str:
-    return str(key) if re.fullmatch(r"[A-Za-z0-9_-]+", str(key)) else toml_string(str(key))
+def _key(key: object) -> str:
+    return str(key) if re.fullmatch(r"[A-Za-z0-9_-]+", str(key)) else _string(str(key))
 
 
 @lru_cache(maxsize=4096)
-def toml_string(text: str) -> str:
+def _string(text: str) -> str:
     return tomli_w.dumps({"v": text}).removeprefix("v = ").removesuffix("\n")

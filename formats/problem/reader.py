@@ -11,12 +11,11 @@ from ...trusses.checks import check_shape
 from ...trusses.errors import ProblemError, listing, located, printable, suggestion, warn
 from ...trusses.model import Problem
 from ..destinations import FileKind, user_path, write_file
-from ..text import parse_toml, read_text
+from ..text import STRINGS_AND_COMMENTS, parse_toml, read_text
 from ..validation import fold_key
 from .blanks import check_blanks
 from .builder import Builder
-from .census import check_counts
-from .schema import ProblemTable
+from .schema import MAX_MEMBERS, MAX_NODES, ProblemTable
 from .writer import dump_problem, problem_table
 
 # TOML from its first line on, with a material that has a modulus.
@@ -31,6 +30,12 @@ PROBLEM_FILE = FileKind(
 
 _BUNDLED = Path(__file__).parents[2] / "trusses" / "problems"
 _checked: WeakValueDictionary[int, Problem] = WeakValueDictionary()  # by id: equality is slow
+
+_WORTH_COUNTING = 2_000_000  # characters; parsing so many takes a second
+# A pair within a list of lists; `members` alone has such lists in their thousands.
+_MEMBER = re.compile(r"[\[,]\s*+\[\s*+\w++\s*+,\s*+\w++[\s,]*+\]")
+_NODES_HEADER = re.compile(r"^[ \t]*\[[ \t]*nodes[ \t]*\]", flags=re.MULTILINE | re.IGNORECASE)
+_NEXT_HEADER = re.compile(r"\n[ \t]*\[")
 
 
 def bundled_problems() -> list[str]:
@@ -60,7 +65,7 @@ def load_problem(
     path = _find_file(source, Path(folder))
     text = read_text(path)
     with located(str(path)):
-        check_counts(text)
+        _check_counts(text)
     return problem_from_table(parse_toml(text, str(path)), str(path), folder=path.parent)
 
 
@@ -84,6 +89,19 @@ def problem_from_table(
         warn(f"{origin}: {doubt}")
     _checked[id(problem)] = problem
     return problem
+
+
+def _check_counts(text: str) -> None:
+    """Refuse a model that is far too large before parsing it. The schema counts again, exactly."""
+    if len(text) < _WORTH_COUNTING:
+        return
+    code = STRINGS_AND_COMMENTS.sub(lambda found: "" if found[0][0] == "#" else "_", text)
+    if header := _NODES_HEADER.search(code):
+        end = _NEXT_HEADER.search(code, header.end())
+        if (nodes := code.count("=", header.end(), end.start() if end else None)) > MAX_NODES:
+            raise ProblemError(f"there are {nodes:,} nodes; the limit is {MAX_NODES:,}")
+    if (members := sum(1 for _ in _MEMBER.finditer(code))) > MAX_MEMBERS:
+        raise ProblemError(f"there are {members:,} members; the limit is {MAX_MEMBERS:,}")
 
 
 def _build(table: Mapping[str, Any], origin: str, folder: Path) -> tuple[Problem, list[str]]:

@@ -10,8 +10,8 @@ from ..validation import (
     ONE_OR_MORE,
     Number,
     Positive,
-    Table,
     Text,
+    TomlTable,
 )
 from .fields import (
     Directions,
@@ -39,18 +39,18 @@ FINEST_STEP = 1e-9  # of a range's larger end: steps stand clear of round-off, i
 Tolerance = Annotated[Number, Field(ge=0, lt=1)]  # for success, as a share of the weight
 
 
-class UnitsTable(Table):
+class UnitsTable(TomlTable):
     length: Text = ""
     force: Text = ""
     weight: Text = ""
 
 
-class AnalysisTable(Table):
+class AnalysisTable(TomlTable):
     kind: Annotated[Literal["nonlinear", "linear"], ANY_CASE] = "nonlinear"
     strain: Annotated[Literal["green", "engineering"], ANY_CASE] = "green"
 
 
-class MaterialTable(Table):
+class MaterialTable(TomlTable):
     modulus: Positive
     density: Positive
     yield_stress: Positive | None = None
@@ -63,13 +63,13 @@ class MaterialTable(Table):
         return self
 
 
-class DisplacementTable(Table):
+class DisplacementTable(TomlTable):
     limit: Positive
     nodes: Annotated[list[Node], Field(min_length=1)] | None = None
     directions: Directions | None = None
 
 
-class FrequencyTable(Table):
+class FrequencyTable(TomlTable):
     mode: Annotated[int, Field(strict=True, ge=1, le=3 * MAX_NODES)]
     min: Positive | None = None
     max: Positive | None = None
@@ -81,12 +81,12 @@ class FrequencyTable(Table):
         return self
 
 
-class MassTable(Table):
+class MassTable(TomlTable):
     nodes: dict[Node, NotNegative] = Field(default_factory=dict)
     matrix: Annotated[Literal["consistent", "lumped"], ANY_CASE] = "consistent"
 
 
-class LimitsTable(Table):
+class LimitsTable(TomlTable):
     tension: Positive | None = None
     compression: Positive | None = None
     buckling: BucklingTable | None = None
@@ -95,7 +95,7 @@ class LimitsTable(Table):
     frequencies: Annotated[list[FrequencyTable], ONE_OR_MORE] = Field(default_factory=list)
 
 
-class GroupTable(Table):
+class GroupTable(TomlTable):
     members: Annotated[list[Member], Field(min_length=1, max_length=MAX_MEMBERS)]
     name: Label = ""
     catalog: Label | None = None
@@ -111,7 +111,7 @@ class GroupTable(Table):
         return self
 
 
-class ShapeTable(Table):
+class ShapeTable(TomlTable):
     name: Name
     range: Range
     start: Number
@@ -138,7 +138,7 @@ class ShapeTable(Table):
         return self
 
 
-class BestKnownTable(Table):
+class BestKnownTable(TomlTable):
     weight: Positive
     areas: list[Section] | None = None
     shape: list[Number] | None = None
@@ -155,7 +155,7 @@ class BestKnownTable(Table):
         return self
 
 
-class ProblemTable(Table):
+class ProblemTable(TomlTable):
     name: Label = ""
     description: Text = ""
     units: UnitsTable | None = None

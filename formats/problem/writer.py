@@ -19,10 +19,8 @@ from ...trusses.model import (
     ShapeVariable,
 )
 from ...trusses.model.consistency import check_consistency
-from .layout import toml_text
+from .layout import Entries, node_reference, toml_text
 from .parts.member_rules import buckling_entries, slenderness_entries
-
-Table = dict[str, Any]
 
 
 def dump_problem(problem: Problem) -> str:
@@ -30,7 +28,7 @@ def dump_problem(problem: Problem) -> str:
     return toml_text(problem_table(problem))
 
 
-def problem_table(problem: Problem) -> Table:
+def problem_table(problem: Problem) -> Entries:
     """The tables of a file that holds this problem."""
     check_consistency(problem)
     names = problem.nodes
@@ -64,7 +62,7 @@ def problem_table(problem: Problem) -> Table:
     )
 
 
-def _filled(**entries: Any) -> Table:
+def _filled(**entries: Any) -> Entries:
     """The entries that say something, with NumPy's numbers as Python's."""
     plain = {key: v.item() if isinstance(v, np.generic) else v for key, v in entries.items()}
     return {key: value for key, value in plain.items() if value not in (None, "", [], {})}
@@ -74,13 +72,13 @@ def _rows(flags: Flags) -> list[int]:
     return [int(row) for row in np.flatnonzero(flags.any(axis=1))]
 
 
-def _vectors(vectors: Floats, names: tuple[str, ...]) -> Table:
+def _vectors(vectors: Floats, names: tuple[str, ...]) -> Entries:
     """By node, leaving out plain zeros."""
     rows = _rows(np.signbit(vectors) | (vectors != 0))
     return {names[node]: vectors[node].tolist() for node in rows}
 
 
-def _catalog(catalog: Catalog | AreaRange) -> Table:
+def _catalog(catalog: Catalog | AreaRange) -> Entries:
     if isinstance(catalog, AreaRange):
         law = _filled(coefficient=catalog.radius_coefficient, exponent=catalog.radius_exponent)
         return _filled(range=[float(catalog.least), float(catalog.greatest)], radius=law)
@@ -92,7 +90,7 @@ def _catalog(catalog: Catalog | AreaRange) -> Table:
     )
 
 
-def _shape_variable(variable: ShapeVariable, names: tuple[str, ...]) -> Table:
+def _shape_variable(variable: ShapeVariable, names: tuple[str, ...]) -> Entries:
     ends = [float(variable.least), float(variable.greatest)]
     table = _filled(name=variable.name, range=ends, start=variable.start, step=variable.step)
     return table | {"moves": _vectors(variable.moves, names)}
@@ -111,15 +109,9 @@ def _common(limits: Floats) -> float | None:
     return _limit(limits[0]) if (limits == limits[0]).all() else None
 
 
-def _reference(name: str) -> int | str:
-    """A node as people write it in a list: a plain number goes without quotes."""
-    is_number = name.isdecimal() and len(name) < 10 and name == str(int(name))
-    return int(name) if is_number else name
-
-
-def _groups(problem: Problem) -> list[Table]:
-    references = [_reference(name) for name in problem.nodes]
-    groups: list[Table] = [{} for _ in range(problem.group_count)]
+def _groups(problem: Problem) -> list[Entries]:
+    references = [node_reference(name) for name in problem.nodes]
+    groups: list[Entries] = [{} for _ in range(problem.group_count)]
     for table, name in zip(groups, problem.group_names, strict=False):
         table.update(_filled(name=name))
     for table, choice in zip(groups, problem.group_catalogs, strict=False):
@@ -136,13 +128,13 @@ def _groups(problem: Problem) -> list[Table]:
     return groups
 
 
-def _load_case(case: LoadCase, names: tuple[str, ...]) -> Table:
+def _load_case(case: LoadCase, names: tuple[str, ...]) -> Entries:
     table = {"name": case.name, **_filled(self_weight=case.self_weight or None)}
     checks = {} if case.checks == CHECKS else {"checks": list(case.checks)}
     return table | checks | {"loads": _vectors(case.loads, names)}
 
 
-def _displacement_limits(problem: Problem) -> Table | list[Table]:
+def _displacement_limits(problem: Problem) -> Entries | list[Entries]:
     free = ~problem.fixed
     limits = np.where(free, problem.limits.displacement, np.inf)
     if free.any() and (common := _common(limits[free])) is not None:
@@ -151,14 +143,14 @@ def _displacement_limits(problem: Problem) -> Table | list[Table]:
     for node in _rows(limits != np.inf):
         for limit in sorted(set(limits[node].tolist()) - {np.inf}):
             key = (limit, _directions(limits[node] == limit))
-            nodes.setdefault(key, []).append(_reference(problem.nodes[node]))
+            nodes.setdefault(key, []).append(node_reference(problem.nodes[node]))
     return [
         {"limit": limit, "nodes": names, "directions": directions}
         for (limit, directions), names in nodes.items()
     ]
 
 
-def _mass(mass: Mass, names: tuple[str, ...]) -> Table:
+def _mass(mass: Mass, names: tuple[str, ...]) -> Entries:
     masses = [] if mass.nodes is None else mass.nodes.tolist()
     return _filled(
         matrix=None if mass.matrix == Mass.matrix else mass.matrix,
@@ -166,7 +158,7 @@ def _mass(mass: Mass, names: tuple[str, ...]) -> Table:
     )
 
 
-def _best_known(problem: Problem) -> Table | None:
+def _best_known(problem: Problem) -> Entries | None:
     best, groups = problem.best_known, problem.group_count
     if best is None:
         return None

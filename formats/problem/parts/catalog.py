@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, PlainValidator, model_validator
 
 from ....trusses.model import LARGEST, SMALLEST
-from ...validation import ANY_CASE, ONE_OR_MORE, Positive, Table, Text, shown
+from ...validation import ANY_CASE, ONE_OR_MORE, Positive, Text, TomlTable, shown
 from ..fields import Label, NotNegative, PositiveRange
 
 MAX_SECTIONS = 32_767  # a design is stored as 16-bit integers
@@ -30,18 +30,18 @@ References = Annotated[list[Reference], Field(max_length=20), ONE_OR_MORE]
 Cells = Annotated[list[Annotated[str, PlainValidator(_cell)]], Field(min_length=1), ONE_OR_MORE]
 
 
-class ColumnsTable(Table):
+class ColumnsTable(TomlTable):
     area: Reference | None = None
     radius: References | None = None
     name: References | None = None
 
 
-class RadiusTable(Table):
+class RadiusTable(TomlTable):
     coefficient: Positive
     exponent: NotNegative
 
 
-class CatalogTable(Table):
+class CatalogTable(TomlTable):
     areas: PerSection | None = None
     radii: PerSection | None = None
     names: list[Label] | None = None

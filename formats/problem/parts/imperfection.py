@@ -7,12 +7,12 @@ from pydantic import Field
 
 from ....trusses.errors import ProblemError
 from ....trusses.model import Problem
-from ...validation import Positive, Table
+from ...validation import Positive, TomlTable
 
 MAX_MODES = 20  # each costs two more paths for every design and load case
 
 
-class ImperfectionTable(Table):
+class ImperfectionTable(TomlTable):
     amplitude: Positive
     modes: Annotated[int, Field(strict=True, ge=1, le=MAX_MODES)] = 1
 

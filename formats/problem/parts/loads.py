@@ -10,14 +10,14 @@ from pydantic import Field, model_validator
 from ....trusses.errors import ProblemError, listing, located, suggestion
 from ....trusses.model import AXES, CHECKS, LARGEST, Check, Flags, Floats, LoadCase, Problem
 from ....trusses.units import force_factor
-from ...validation import ANY_CASE, ONE_OR_MORE, Number, Table
+from ...validation import ANY_CASE, ONE_OR_MORE, Number, TomlTable
 from ..fields import Label, Node
 from ..names import Nodes, table_named
 
 Loads = dict[Node, list[Number]]
 
 
-class LoadCaseTable(Table):
+class LoadCaseTable(TomlTable):
     name: Label = ""
     loads: Loads = Field(default_factory=dict)
     combine: dict[Label, Number] = Field(default_factory=dict)

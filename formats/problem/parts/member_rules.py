@@ -10,7 +10,7 @@ from pydantic import model_validator
 from ....trusses.errors import ProblemError, listing
 from ....trusses.model import Catalog, Problem
 from ....trusses.model.limits import Buckling, Curve, DesignMethod, Rule, Slenderness
-from ...validation import ANY_CASE, Positive, Table
+from ...validation import ANY_CASE, Positive, TomlTable
 
 # Beside length_factor, which serves them all.
 _KEYS_BY_RULE = {
@@ -25,7 +25,7 @@ def _either(words: Sequence[str]) -> str:
     return listing((f'"{word}"' for word in words), "or")
 
 
-class BucklingTable(Table):
+class BucklingTable(TomlTable):
     rule: Annotated[Rule, ANY_CASE]
     coefficient: Positive | None = None
     yield_stress: Positive | None = None
@@ -55,7 +55,7 @@ class BucklingTable(Table):
         return Buckling(**self.model_dump(exclude_none=True))
 
 
-class SlendernessTable(Table):
+class SlendernessTable(TomlTable):
     compression: Positive | None = None
     tension: Positive | None = None
 
