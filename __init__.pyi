@@ -6,6 +6,7 @@ from .analysis.imperfections import imperfection_sensitivity as imperfection_sen
 from .analysis.paths.stiffness import eigenvalues as eigenvalues
 from .analysis.paths.stiffness import hessian as hessian
 from .analysis.paths.tracing import trace as trace
+from .analysis.ratios import ratios as ratios
 from .analysis.single_design import analyze as analyze
 from .experiments.errors import StudyError as StudyError
 from .experiments.optimization import optimize as optimize

@@ -9,9 +9,8 @@ from numpy.typing import ArrayLike
 from ..trusses.errors import ProblemError
 from ..trusses.model import Designs, Floats, Problem
 from ..trusses.sections import require_sole_catalog
-from .compiled.problem import compiled_problem
 from .evaluation import Constraints, Detail, Evaluation
-from .ratios import HOPELESS, Ratios
+from .limits.checklist import HOPELESS, checklist
 from .weighing import Weigher
 
 _FROM_RATIOS = Detail.VIOLATION, Detail.RATIOS
@@ -40,7 +39,7 @@ def evaluate(
         return Evaluator(problem, jobs)(designs)
     checked = problem.variables.check(designs)
     moves = _check_offsets(problem, offsets, len(checked))
-    found = compiled_problem(problem).analyse(checked, jobs=count_jobs(jobs), offsets=moves)
+    found = checklist(problem).judge(checked, jobs=count_jobs(jobs), offsets=moves)
     return Evaluation(checked, found.weight, found.load_factor, found.governing)
 
 
@@ -72,7 +71,7 @@ class Evaluator:
 
     def __init__(self, problem: Problem, jobs: int = 1) -> None:
         self._problem = problem
-        self._compiled = compiled_problem(problem)
+        self._checks = checklist(problem)
         self.jobs = count_jobs(jobs)
         self.variables = problem.variables
         self.has_sole_catalog = problem.sole_catalog is not None
@@ -93,26 +92,22 @@ class Evaluator:
 
     @property
     def constraints(self) -> Constraints:
-        return self._ratios.constraints
-
-    @cached_property
-    def _ratios(self) -> Ratios:
-        return Ratios(self._problem, self._compiled)
+        return self._checks.columns.constraints
 
     def compile(self, detail: Detail = Detail.NONE) -> None:
         """Compile or load the kernels now: off a run's clock, and before workers look for them."""
         no_designs = self.variables.check([])
-        self._compiled.analyse(no_designs)
+        self._checks.judge(no_designs)
         if detail in _FROM_RATIOS:
-            _ = self._ratios, self._compiled.buckling_stresses(no_designs)
+            _ = self._checks.columns, self._checks.compiled.buckling_stresses(no_designs)
 
     def __call__(self, designs: ArrayLike, detail: Detail = Detail.NONE) -> Evaluation:
         checked = self.variables.check(designs)
         usage = detail is Detail.USAGE
-        found = self._compiled.analyse(checked, jobs=self.jobs, usage=usage)
+        found = self._checks.judge(checked, jobs=self.jobs, usage=usage)
         ratios = mechanisms = violation = None
         if detail is Detail.RATIOS:
-            ratios, mechanisms = self._ratios(checked, self.jobs)
+            ratios, mechanisms = self._checks.ratios(checked, self.jobs)
         if detail in _FROM_RATIOS:
             violation = self._violation(checked, found.load_factor, ratios)
         return Evaluation(
@@ -131,7 +126,11 @@ class Evaluator:
         """At least 1 − λ, since a design can fail in ways that no ratio shows."""
         violation = 1 - load_factor
         if len(broken := np.flatnonzero(violation)):
-            own = self._ratios(designs[broken], self.jobs)[0] if ratios is None else ratios[broken]
+            own = (
+                self._checks.ratios(designs[broken], self.jobs)[0]
+                if ratios is None
+                else ratios[broken]
+            )
             # In rows of their own, the sums have the same bits in any batch.
             excess = np.ascontiguousarray(own.clip(1, HOPELESS) - 1).sum(axis=1)
             violation[broken] = np.maximum(violation[broken], excess)

@@ -15,6 +15,7 @@ from ..trusses.model import Floats, Imperfection, Problem
 from .compiled.problem import compiled_problem
 from .evaluation import Evaluation
 from .evaluator import Evaluator, evaluate
+from .limits.checklist import checklist
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,7 +55,7 @@ def is_sensitive(problem: Problem, design: ArrayLike) -> bool:
     if problem.imperfection or problem.analysis.kind == "linear" or not problem.load_cases:
         return False
     designs, compiled = problem.variables.check_one(design)[None], compiled_problem(problem)
-    if not (horizon := NEAR_CRITICAL * float(compiled.analyse(designs).load_factor[0])):
+    if not (horizon := NEAR_CRITICAL * float(checklist(problem).judge(designs).load_factor[0])):
         return False
     ended = compiled.analyse(designs, survey=horizon).governing[0]
     return ended in (Governing.LIMIT_POINT, Governing.BIFURCATION, Governing.COLLAPSE)

@@ -139,6 +139,12 @@ class Variables:
             )
         return checked
 
+    def each_section(self) -> Designs:
+        """Row k gives every listed group its section k, or else its last."""
+        last = self.upper[: self.groups].max(initial=0, where=self.integer[: self.groups])
+        indices = np.minimum(np.arange(last + 1)[:, None], self.upper)
+        return self.check(np.where(self.integer, indices, self.upper))
+
     @property
     def _contents(self) -> str:
         shape = " and a value for each shape variable" if len(self) > self.groups else ""

@@ -1,101 +1,62 @@
-from dataclasses import replace
+"""The table of one design's ratios."""
 
 import numpy as np
 import pytest
-from searching import REFERENCE, cantilever, mixture
-from vibrating import naive_frequencies, vibrating
+from generated import sample_designs
+from naive import NaiveTruss
+from pytest import approx
 
-from angeltruss.analysis.evaluation import Detail
-from angeltruss.analysis.evaluator import Evaluator
-from angeltruss.formats.problem.reader import load_problem
-from angeltruss.trusses.model import Analysis, AreaRange, Limits
+import angeltruss as at
 
-LIMITS = {"tension": 4.0, "compression": 3.0, "buckling": {"rule": "euler", "coefficient": 0.002}}
-LINEAR = {"kind": "linear"}
+PLACE = ["load_case", "member", "node", "direction", "mode"]
 
 
-def random_designs(variables, count):
-    draws = np.random.default_rng(0).uniform(
-        variables.lower, variables.upper, (count, len(variables))
-    )
-    return np.where(variables.integer, draws.round(), draws)
+@pytest.mark.parametrize("name", ["classic-72", "size-18", "eurocode-roof", "shape-47", "freq-52"])
+def test_the_greatest_ratio_is_at_the_place_that_governs(name):
+    problem, names = at.load_problem(name), None
+    for design in sample_designs(problem, 6):
+        table, analysis = at.ratios(problem, design), at.analyze(problem, design)
+        assert list(table.columns) == ["kind", *PLACE, "ratio"]
+        assert not table.duplicated(["kind", *PLACE]).any()
+        assert names is None or table[PLACE].equals(names)
+        names = table[PLACE]
+        assert max(table.ratio.max(), 1) == approx(1 / analysis.load_factor, rel=1e-6)
+        if not analysis.feasible:
+            worst = table[table.ratio > table.ratio.max() * (1 - 1e-6)].astype(object)
+            rows = worst.where(worst.notna(), None)[["kind", *PLACE]].to_numpy().tolist()
+            assert [analysis.governing, *(getattr(analysis, key) for key in PLACE)] in rows
 
 
-@pytest.mark.parametrize("name", ["size-120", "shape-47", "iscso-2015", "mixed", "unmoved"])
-def test_the_largest_ratio_of_a_linear_truss_is_its_overload(name):
-    changes = {"mixed": {}, "unmoved": {"shape": []}}.get(name)
-    problem = (
-        load_problem(name)
-        if changes is None
-        else mixture(0, limits=LIMITS, analysis=LINEAR, **changes)
-    )
-    told = Evaluator(problem)(random_designs(problem.variables, 50), Detail.RATIOS)
-    assert told.load_factor == pytest.approx(1 / told.ratios.max(axis=1).clip(1), rel=1e-9)
+def test_every_row_is_the_naive_response_over_its_limit():
+    problem = at.load_problem("classic-72")
+    design = sample_designs(problem, 1)[0]
+    truss, table = NaiveTruss(problem, design), at.ratios(problem, design)
+    stiffness, limits = truss.respond(np.zeros(truss.free.sum()))[1], problem.limits
+    for number, case in enumerate(problem.load_cases):
+        moves = np.zeros(truss.free.shape)
+        moves[truss.free] = np.linalg.solve(stiffness, case.loads[truss.free])
+        stress = truss.respond(moves[truss.free])[2]
+        rows = dict(list(table[table.load_case == number].groupby("kind")))
+        assert rows["tension"].member.tolist() == list(range(72))
+        assert rows["tension"].ratio.to_numpy() == approx(stress / limits.tension[0])
+        assert rows["compression"].ratio.to_numpy() == approx(-stress / limits.compression[0])
+        sways = rows["displacement"]
+        where = sways.node.to_numpy(int), sways.direction.map("xyz".index).to_numpy(int)
+        assert len(sways) == np.isfinite(limits.displacement).sum()
+        assert sways.ratio.to_numpy() == approx(abs(moves[where]) / limits.displacement[where])
 
 
-def test_sections_of_one_area_have_the_same_demands():
-    evaluator = Evaluator(mixture(0, limits=LIMITS))
-    told = evaluator([[section, 3, 1, 0, 3, 9, 0.3] for section in (1, 2)], Detail.RATIOS)
-    first, second = told.ratios * evaluator.constraints.capacities(told.designs)
-    assert told.ratios[0] != pytest.approx(told.ratios[1])
-    assert first == pytest.approx(second)
+def test_only_the_modes_that_are_limited_have_rows():
+    problem = at.load_problem("freq-72")
+    table = at.ratios(problem, problem.best_known.design)
+    assert table["mode"].tolist() == [limit.mode for limit in problem.limits.frequencies]
+    assert table.load_case.isna().all()
 
 
-@pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("kind", ["linear", "nonlinear"])
-def test_a_collapsed_geometry_has_large_finite_ratios(kind):
-    nodes = mixture(0).coordinates
-    onto = {
-        "name": "in",
-        "range": [0, 1],
-        "start": 0,
-        "moves": {"5": (nodes[3] - nodes[5]).tolist()},
-    }
-    evaluator = Evaluator(mixture(0, limits=LIMITS, shape=[onto], analysis={"kind": kind}))
-    told = evaluator([[6, 6, 2, 0, 6, value] for value in (1, 0)], Detail.RATIOS)
-    assert told.governing[0] == "mechanism"
-    assert told.ratios[0] == pytest.approx(1e9)
-    assert told.ratios[1].max() < 10
-
-
-@pytest.mark.parametrize("name", ["freq-10", "freq-52", "eurocode-roof"])
-def test_frequencies_and_slenderness_count_towards_the_largest_ratio(name):
-    problem = replace(load_problem(name), analysis=Analysis("linear"))
-    evaluator = Evaluator(problem)
-    told = evaluator(random_designs(problem.variables, 50), Detail.RATIOS)
-    assert told.ratios.shape[1] == len(evaluator.constraints.group)
-    assert told.load_factor == pytest.approx(1 / told.ratios.max(axis=1).clip(1), rel=1e-7)
-
-
-def test_a_least_frequency_binds_the_modes_above_and_a_greatest_those_below():
-    problem = vibrating(cantilever(0), (2, 0, 9.0), (3, 5.0, np.inf), load_cases=())
-    designs = random_designs(problem.variables, 5)
-    hertz = naive_frequencies(problem, designs.astype(int))
-    expected = np.hstack([hertz[:, :2] / 9, 5 / hertz[:, 2:7]]) ** 2
-    assert Evaluator(problem)(designs, Detail.RATIOS).ratios == pytest.approx(expected)
-
-
-@pytest.mark.parametrize(
-    ("source", "cause"),
-    [(REFERENCE / "ten-bar-collapse.toml", "collapse"), ("lattice-dome", "limit_point")],
-)
-def test_the_shares_of_a_mechanism_are_the_slopes_of_its_load_factor(source, cause):
-    problem = load_problem(source)
-    least, groups = problem.catalog.areas[0], problem.group_count
-    free = np.full_like(problem.limits.tension, np.inf)
-    limits = Limits(free, free, np.full_like(problem.limits.displacement, np.inf))
-    problem = replace(
-        problem, catalog=AreaRange(least / 9, least * 9), limits=limits, best_known=None
-    )
-    evaluator = Evaluator(problem)
-    areas = least * np.random.default_rng(0).uniform(0.5, 1.5, groups)
-    told = evaluator(areas * np.exp(1e-4 * np.eye(groups + 1, groups, -1)), Detail.RATIOS)
-    weakest = told.ratios[0, evaluator.constraints.kinked].argmax()
-    slopes = np.log(told.load_factor[1:] / told.load_factor[0]) / 1e-4
-    assert told.governing[0] == cause
-    assert told.mechanisms[0, weakest] == pytest.approx(slopes, abs=2e-3)
-
-
-def test_a_truss_that_stands_has_no_mechanism():
-    told = Evaluator(load_problem(REFERENCE / "ten-bar-collapse.toml"))([[7] * 10], Detail.RATIOS)
-    assert told.mechanisms.tolist() == [[[0.0] * 10]]
+def test_an_imperfect_truss_has_one_row_of_stability_for_each_load_case():
+    problem = at.load_problem("imperfect-dome")
+    design = np.zeros(len(problem.variables), dtype=int)
+    rows = at.ratios(problem, design).query("kind == 'stability'")
+    assert rows.load_case.tolist() == list(range(len(problem.load_cases)))
+    assert rows.ratio.max() <= 1 / at.evaluate(problem, design).load_factor[0] * (1 + 1e-6)
+    assert rows.ratio.max() > 1

@@ -1,13 +1,22 @@
-"""What the frequency limits allow a design, and their ratios for methods that model them."""
+"""Limits on natural frequencies."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...kernels.algebra.pencil import SAFE_GROWTH
 from ...kernels.codes import TOLERANCE, Governing
 from ...kernels.findings import Findings
-from ...kernels.vibration.counting import Counts
 from ...trusses.model import Designs, Flags, Floats, FrequencyLimit, Integers
-from .spectrum import Spectrum
+from ..compiled.statics import Statics
+from ..evaluation import Constraints
+from .kind import NOWHERE, Limit, Place, constant, first_peak
+from .states import DesignState, Survey
+
+if TYPE_CHECKING:
+    from ...kernels.vibration.counting import Counts
+    from ..compiled.spectrum import Spectrum
 
 ACCURACY = 1e-7  # what is proven of a load factor that is clear of 1
 ACCURACY_NEAR_ONE = TOLERANCE / 100
@@ -15,10 +24,52 @@ GUESS = 0.75  # of the least ω² of mode 1: the designs of a search seldom fall
 NEIGHBOURS = 4  # modes change order as a design changes, so this many more get a limit's ratio
 
 
-class FrequencyLimits:
+class Frequency(Limit):
+    causes = (Governing.FREQUENCY,)
+
+    def is_apart(self, statics: Statics) -> bool:
+        return bool(self.problem.limits.frequencies)
+
+    def judge(self, designs: Designs, jobs: int, findings: Findings) -> None:
+        self._stated.judge(designs, jobs, findings)
+
+    def columns(self) -> tuple[Place, Constraints] | None:
+        if not self.problem.limits.frequencies:
+            return None
+        modes, least = self._modelled.modes, self._modelled.least
+        stated = (modes[:, None] == self._stated.modes) & (least[:, None] == self._stated.least)
+        place = Place(mode=np.where(stated.any(axis=1), modes, NOWHERE))
+        return place, constant(np.ones(len(modes)))
+
+    def ratios(self, survey: Survey) -> Floats:
+        return self._modelled.ratios_of(survey.designs, survey.jobs)
+
+    def locate(self, state: DesignState, cause: Governing) -> Place:
+        (column,) = first_peak(self._stated.ratios_of(state.designs, 1)[0])
+        return Place(mode=int(self._stated.modes[column]))
+
+    def describe(self, state: DesignState, paths: Integers) -> dict[str, Any]:
+        if not (limits := self.problem.limits.frequencies):
+            return {"mode_shapes": np.empty((0, *self.problem.fixed.shape))}
+        hertz, vectors = self.compiled.spectrum.lowest(state.designs, limits[-1].mode, shapes=True)
+        shapes = vectors[0][:, self.compiled.numbers]
+        furthest = np.linalg.norm(shapes, axis=2).max(axis=1)
+        shapes /= np.where(furthest > 0, furthest, 1.0)[:, None, None]
+        return {"frequencies": hertz[0], "mode_shapes": shapes}
+
+    @cached_property
+    def _stated(self) -> "FrequencyBounds":
+        return FrequencyBounds(self.problem.limits.frequencies, self.compiled.spectrum)
+
+    @cached_property
+    def _modelled(self) -> "FrequencyBounds":
+        return self._stated.with_neighbours()
+
+
+class FrequencyBounds:
     """A column for each least and each greatest frequency, by ascending mode."""
 
-    def __init__(self, limits: tuple[FrequencyLimit, ...], spectrum: Spectrum) -> None:
+    def __init__(self, limits: tuple[FrequencyLimit, ...], spectrum: "Spectrum") -> None:
         self._spectrum = spectrum
         bounds = [
             (limit.mode, (2 * np.pi * hertz) ** 2, least)
@@ -31,8 +82,9 @@ class FrequencyLimits:
         self._shifts = self._squares / (1 + TOLERANCE) ** self._sides
         self._guess = GUESS * float(self._squares[self.least & (self.modes == 1)].sum())
 
-    def judge(self, designs: Designs, jobs: int, usage: bool, findings: Findings) -> Findings:
+    def judge(self, designs: Designs, jobs: int, findings: Findings) -> None:
         """Fill in blank findings. Only designs that counts do not acquit go to the solver."""
+        usage = bool(len(findings.most_used))
         counts, doubted = self._screen(designs, jobs)
         findings.weight[:] = counts.weight
         findings.load_factor[:] = np.where(counts.mechanism, 0.0, 1.0)
@@ -41,7 +93,7 @@ class FrequencyLimits:
         suspect = np.asarray(doubted.any(axis=1))
         rows = np.flatnonzero((suspect | usage) & ~counts.mechanism)
         if not len(rows):
-            return findings
+            return
 
         needed = doubted[rows] | ~suspect[rows, None]
         order = np.argsort((needed * self.modes).max(axis=1))  # lanes wait for the longest search
@@ -57,9 +109,8 @@ class FrequencyLimits:
         findings.governing[rows[failed]] = Governing.NOT_CONVERGED
         if usage:
             findings.least_used[rows], findings.most_used[rows] = self._extremes(ratios, energies)
-        return findings
 
-    def _screen(self, designs: Designs, jobs: int) -> tuple[Counts, Flags]:
+    def _screen(self, designs: Designs, jobs: int) -> tuple["Counts", Flags]:
         """The first counts, and for each design the limits that are not proven kept.
 
         Finding a mode finds all below it, so a dear count is spared where a higher one has failed.
@@ -72,7 +123,7 @@ class FrequencyLimits:
             _, doubted[rows, columns] = self._doubt(designs[rows], columns, jobs)
         return counts, doubted
 
-    def _doubt(self, designs: Designs, columns: slice, jobs: int) -> tuple[Counts, Flags]:
+    def _doubt(self, designs: Designs, columns: slice, jobs: int) -> tuple["Counts", Flags]:
         counts = self._spectrum.count(designs, self._shifts[columns], self._sides[columns], jobs)
         broken = (counts.below < self.modes[columns]) != self.least[columns]
         return counts, broken | (counts.growth > SAFE_GROWTH)
@@ -103,9 +154,9 @@ class FrequencyLimits:
         tightest = ratios.argmax(axis=1)
         energies = energies[np.arange(len(tightest)), tightest]
         gain = energies / energies.max(axis=1, keepdims=True) * self._sides[tightest, None]
-        return _first_peak(-gain), _first_peak(gain)
+        return _best_group(-gain), _best_group(gain)
 
-    def with_neighbours(self) -> "FrequencyLimits":
+    def with_neighbours(self) -> "FrequencyBounds":
         """A least frequency binds the modes above its own too, and a greatest those below."""
         limits = []
         for mode in range(1, min(self.modes[-1] + NEIGHBOURS, self._spectrum.freedoms) + 1):
@@ -116,13 +167,13 @@ class FrequencyLimits:
             limits.append(
                 FrequencyLimit(mode, least, hertz[near & ~self.least].min(initial=np.inf))
             )
-        return FrequencyLimits(tuple(limits), self._spectrum)
+        return FrequencyBounds(tuple(limits), self._spectrum)
 
     def ratios_of(self, designs: Designs, jobs: int) -> Floats:
         """Each is 1 / λ where its limit is broken, and NaN for a mechanism."""
         return self._ratios(self._spectrum.find(designs, self.modes, jobs).squares)
 
 
-def _first_peak(values: Floats) -> Integers:
+def _best_group(values: Floats) -> Integers:
     """Ties go to the first group, also those that the solver's tolerance has broken."""
     return np.asarray((values >= values.max(axis=1, keepdims=True) - 1e-6).argmax(axis=1))

@@ -13,6 +13,7 @@ from vibrating import naive_frequencies, naive_load_factors, naive_matrices, vib
 
 import angeltruss as at
 from angeltruss.analysis.compiled import batches
+from angeltruss.analysis.compiled.problem import compiled_problem
 from angeltruss.analysis.compiled.spectrum import Spectrum
 from angeltruss.analysis.evaluator import Evaluator
 from angeltruss.kernels.algebra.pencil import SAFE_GROWTH
@@ -57,7 +58,7 @@ def test_a_limit_that_makes_a_pivot_vanish_is_still_judged_rightly():
     """With all other directions held, the first equation's frequency is the limit."""
     truss, designs = vibrating(random_truss(3), load_cases=()), np.array([[0, 1, 2, 3]])
     stiffness, mass = naive_matrices(truss, designs[0])
-    compiled = Evaluator(truss)._compiled
+    compiled = compiled_problem(truss)
     first = compiled.numbers[~truss.fixed].argmin()
     square = stiffness[first, first] / mass[first, first]
     assert compiled.spectrum.count(designs, np.array([square]), 0.0, 1).growth > SAFE_GROWTH
@@ -71,7 +72,7 @@ def test_a_solver_that_fails_reports_no_design_as_feasible(monkeypatch):
     problem = replace(at.load_problem("freq-10"))
     designs = sample_designs(problem, 40)
     expected = at.evaluate(problem, designs)
-    spectrum = Evaluator(problem)._compiled.spectrum
+    spectrum = compiled_problem(problem).spectrum
 
     def give_up(designs, spectra, *settings):
         spectra.squares[:], spectra.mechanism[:] = np.nan, False
