@@ -2,7 +2,9 @@
 
 import math
 import re
+from collections.abc import Iterable
 
+from ..trusses.errors import listing
 from ..trusses.model import SUCCESS_TOLERANCE
 
 ABSENT = "–"
@@ -62,3 +64,7 @@ def counted(count: int, noun: str) -> str:
 def titled(quantity: str, unit: str) -> str:
     """A column's or an axis's heading."""
     return f"{quantity} ({unit})" if unit else quantity
+
+
+def quoted(texts: Iterable[str], conjunction: str = "and") -> str:
+    return listing((f'"{text}"' for text in dict.fromkeys(texts)), conjunction)

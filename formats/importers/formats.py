@@ -8,13 +8,13 @@ from .abaqus.reader import read_abaqus
 from .draft import Draft, refusal
 from .dxf import read_dxf
 from .nastran.reader import read_nastran
-from .tables.reader import read_folder, read_workbook
+from .tables.reader import read_book, read_folder
 
 READERS: dict[tuple[str, ...], Callable[[Path], Draft]] = {
     (".bdf", ".nas", ".dat", ".blk", ".bulk"): read_nastran,
     (".inp",): read_abaqus,
     (".dxf",): read_dxf,
-    (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"): read_workbook,
+    (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"): read_book,
 }
 
 

@@ -10,9 +10,9 @@ from ...trusses.errors import ProblemError, located, suggestion
 from ...trusses.hollow_sections import SERIES
 from ...trusses.model import Catalog
 from ...trusses.sections import sorted_catalog
-from .scaling import GIVE_LENGTH, converted, length_symbol
+from ..sheets.units import GIVE_LENGTH, converted, length_symbol
+from ..wording import quoted
 from .selection import matches
-from .table import quoted
 
 
 def bundled_catalog(name: str, select: Mapping[str, Sequence[str]], length_unit: str) -> Catalog:

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...trusses.errors import ProblemError, listing, located
 from ..sheets.cells import is_blank, is_number, loose_number
-from .headings import METRES, Heading
+from ..sheets.units import unit_ratio
+from .headings import Heading
 from .table import Reference, SectionTable
 
 _IMPERIAL = {"in", "ft"}
@@ -81,7 +82,7 @@ def _units_of_twins(table: SectionTable, pair: list[Heading]) -> list[str]:
     stated = [heading.measure.unit for heading in pair]
     usual = [["in", "mm"], ["mm", "in"], ["in", "cm"], ["cm", "in"]]
     for units in [stated] if all(stated) else [] if any(stated) else usual:
-        factor = float(METRES[units[0]] / METRES[units[1]]) ** 2
+        factor = float(unit_ratio("length", *units)) ** 2
         if ratios.size and isclose(np.median(ratios), factor, rel_tol=0.01):
             return units
     return []

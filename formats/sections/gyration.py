@@ -8,8 +8,8 @@ import numpy as np
 
 from ...trusses.errors import ProblemError
 from ...trusses.model import Flags, Floats
+from ..wording import quoted
 from .headings import Heading
-from .table import quoted
 
 _ROUNDING = 1.1  # radii agree within this factor, as small second moments have two digits or one
 _SAME = 0.03  # two columns are about one axis if they are typically this near

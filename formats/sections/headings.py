@@ -1,36 +1,10 @@
-"""What the headings of a section table say: the quantity, its unit, and any scale."""
+"""Which quantity a column of a section table holds, by its heading."""
 
 import re
-from fractions import Fraction
-from functools import lru_cache
 from typing import Literal, NamedTuple
-from unicodedata import normalize
 
 from ...trusses.errors import suggestion
-
-_SIZES = {"mm": "0.001", "cm": "0.01", "dm": "0.1", "m": "1", "in": "0.0254", "ft": "0.3048"}
-METRES = {unit: Fraction(size) for unit, size in _SIZES.items()}
-_SPELLINGS = {
-    "mm": r"mm|millimet(?:re|er)s?|мм|毫米",
-    "cm": r"cm|centimet(?:re|er)s?|см|厘米",
-    "dm": r"dm",
-    "m": r"m|met(?:re|er)s?|м|米",
-    "in": r"in(?! (?!x ?\d)[^\W\d_])|inch(?:es)?",  # before a word, it is the preposition
-    "ft": r"ft|feet|foot",
-}
-_LETTER = r"[^\W\d_]"
-_UNIT = re.compile(
-    rf"(?<!{_LETTER})(?P<square>(?:square|sq|кв)\.? ?|平方|q(?=[cm]m))?"
-    rf"(?:{'|'.join(f'(?P<{unit}>{words})' for unit, words in _SPELLINGS.items())})"
-    rf"(?!{_LETTER})\.?(?: ?(?:\^|\*\*)?(?P<power>[2346])(?!\d))?"
-)
-# A superscript that was only formatting is saved as a plain digit: 106 mm4 are 10⁶ mm⁴.
-_SCALE = re.compile(
-    r"(?P<sign>(?<![a-z])[x×*·/] ?)?(?<![\d.,])"
-    r"(?:(?:10(?:\^|\*\*)\(?|1e\+?|10(?=-|[2-9]\b|[2-9][cm]?m))(?P<exponent>-?\d\d?)\)?"
-    r"|(?P<factor>10{1,9}(?![\d.,])))"
-)
-_SUPERSCRIPTS = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+from ..sheets.headings import Measure, measure_of, plain_text, split_heading
 
 _TITLES = {
     "area": "area",
@@ -41,10 +15,6 @@ _TITLES = {
     "name": "name",
     "names": "name",
 }
-_HEADING = re.compile(
-    rf"(?P<title>{'|'.join(_TITLES)})"
-    r"(?P<note>[ ,/]*[(\[]?(?:mm|cm|m|in|ft)(?:\^?2)?[)\]]?| ?[(\[][^()\[\]]*[)\]])?"
-)
 # Words in a heading's note that leave its meaning as it is.
 _HARMLESS = re.compile(
     r"in|of|an?|ag|[rik]|[ri]?min|minimum|least|gyration|rg|gross|nominal|cross|section(?:al)?"
@@ -75,58 +45,22 @@ _AXIS = (
     r"(?P<axis>(?P<letter>[xyzuvηξζ])(?: ?(?P=letter))?[0o]?|min(?:or|imum)?|max(?:imum)?|major"
     r"|weak|strong|least|11|22|33)"
 )
-_LONGEST = 400  # characters; anything longer is prose
 
 Bending = Literal["radius", "moment", "unsure"]
 
 
-class Measure(NamedTuple):
-    """How a column's numbers are stated."""
-
-    unit: str  # of length; empty if none is stated
-    power: int | None
-    scale: float | None  # 1 if none is stated; None if the one stated is not plain
-    words: str  # the rest of the heading
-
-    def unknown_words(self) -> list[str]:
-        return [word for word in self.words.split() if not _HARMLESS.fullmatch(word)]
-
-
-@lru_cache(maxsize=4096)
-def measure_of(text: str) -> Measure:
-    text, unit, power, scale = _plain(text[:_LONGEST]), "", None, 1.0
-    # The unit may follow a sign of multiplication at once, as in 100xmm2.
-    if found := _UNIT.search(text := re.sub(r"(?<=\d)x", " ", text)):
-        unit = next(unit for unit in METRES if found[unit])
-        power = 2 if found["square"] else int(found["power"] or 1)
-        text = f"{text[: found.start()]} {text[found.end() :]}"
-    is_plain = True
-    if found := _SCALE.search(text):
-        scale = float(found["factor"] or f"1e{found['exponent']}")
-        is_plain = "/" not in (found["sign"] or "")
-        text = f"{text[: found.start()]} {text[found.end() :]}"
-    if re.search(r"(?:(?<![a-z])[x×*/] ?\d|\b10\d\b|\b0[.,]0*1\b|hundred|thousand|million)", text):
-        is_plain = False
-    return Measure(unit, power, scale if is_plain else None, " ".join(re.findall(r"[^\W_]+", text)))
-
-
 def title_of(heading: str) -> str | None:
     """`area`, `radius` or `name`, if the column is one of those."""
-    if not (found := _match(heading)):
-        return None
-    title, note = _TITLES[found["title"]], (found["note"] or "").strip(" ,/([])")
-    other = {"area": _OTHER_AREA, "radius": _OTHER_RADIUS}.get(title)
+    words, note = split_heading(plain_text(heading).lstrip("# "))
+    title = _TITLES.get(words)
+    other = {"area": _OTHER_AREA, "radius": _OTHER_RADIUS}.get(title or "")
     return None if other and other.search(note) else title
 
 
-def note_of(heading: str) -> str:
-    """What follows the title, such as `(mm²)`."""
-    return (found["note"] or "") if (found := _match(heading)) else ""
-
-
-def is_unit(text: str) -> bool:
-    measure = measure_of(text)
-    return bool(measure.unit) and not measure.words
+def unknown_words(heading: str) -> list[str]:
+    """Those in its note, as in `area (acres)`, that may change its meaning."""
+    words = measure_of(split_heading(heading)[1]).words.split()
+    return [word for word in words if not _HARMLESS.fullmatch(word)]
 
 
 def is_axis(text: str) -> bool:
@@ -137,7 +71,7 @@ def is_axis(text: str) -> bool:
 
 def changes_the_meaning(text: str) -> bool:
     """As `Root` does above `radius`, or `Surface` above `area`."""
-    return bool(_OTHER_RADIUS.search(_plain(text)) or _OTHER_AREA.search(_plain(text)))
+    return bool(_OTHER_RADIUS.search(plain_text(text)) or _OTHER_AREA.search(plain_text(text)))
 
 
 class Heading(NamedTuple):
@@ -164,7 +98,7 @@ class Heading(NamedTuple):
         """How surely this is the section's area, from 0. A bare `A` may be a leg's length."""
         if self.title == "area":
             return 3
-        power, whole = self.measure.power, _plain(self.text[:_LONGEST])
+        power, whole = self.measure.power, plain_text(self.text)
         if power not in (None, 1, 2) or _OTHER_AREA.search(whole) or _PART_OF_AREA.search(whole):
             return 0
         phrases = [self.words, *(measure_of(part).words for part in self.parts)]
@@ -219,12 +153,3 @@ def _symbol(text: str, power: int | None) -> Bending | None:
         return "moment"
     is_radius = words == "r" or suggestion(words.partition(" ")[0], ["radius"])
     return "unsure" if is_radius and power in (None, 1) else None
-
-
-def _match(heading: str) -> re.Match[str] | None:
-    return _HEADING.fullmatch(_plain(heading[:_LONGEST]).lstrip("# "))
-
-
-def _plain(text: str) -> str:
-    text = normalize("NFKC", _SUPERSCRIPTS.sub(r"^\g<0>", text))
-    return " ".join(text.casefold().replace("_", " ").replace("−", "-").split())

@@ -11,14 +11,16 @@ from ...trusses.errors import ProblemError, located, warn
 from ...trusses.model import LARGEST, SMALLEST, Catalog, Floats
 from ...trusses.sections import sorted_catalog
 from ..problem.parts.catalog import MAX_SECTIONS, CatalogTable
-from ..sheets.cells import Cell, Row, is_blank, is_number, loose_number, positive_numbers
+from ..sheets.cells import Cell, Row, is_blank, is_number, loose_number, read_numbers
+from ..sheets.units import GIVE_LENGTH, length_symbol
+from ..wording import quoted
 from . import gyration
 from .choice import area_column, name_columns, named_columns
 from .gyration import ASK, Column
-from .headings import Heading, measure_of, note_of
-from .scaling import GIVE_LENGTH, Scaling, length_symbol
+from .headings import Heading, unknown_words
+from .scaling import Scaling
 from .selection import matches
-from .table import SectionTable, quoted, read_table
+from .table import SectionTable, read_table
 
 _TOTAL = re.compile(r"(?:grand )?(?:totals?|sum|mean|average):?", flags=re.IGNORECASE)
 _WIDE = 4  # columns; in such a table, a lone text is a subheading or a footnote
@@ -195,7 +197,7 @@ class _Reading:
             for column, row in np.argwhere(given).tolist()
         ]
         values = np.full(given.shape, np.nan)
-        values[given] = positive_numbers(cells, self.table.delimiter)
+        values[given] = read_numbers(cells, self.table.delimiter)
         self.scaling.check([self.area])
         areas = self.scaling.apply(self.area, values[0], 2)
         return areas, [
@@ -229,7 +231,7 @@ class _Reading:
         if len(used) == 1 and self.columns.radius is None:
             taken["least radius of gyration"] = used[0].heading
         for meant, heading in taken.items():
-            words = measure_of(note_of(heading.parts[0])).unknown_words()
+            words = unknown_words(heading.parts[0])
             if words and heading.title:
                 self.doubts.append(
                     f'"{" ".join(words)}" in "{heading.text}" is not understood; '

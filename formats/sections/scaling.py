@@ -1,36 +1,14 @@
 """From the units of a table's columns to the problem's."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 
 import numpy as np
 
 from ...trusses.errors import ProblemError, listing
-from ...trusses.model import Floats, Units
-from ...trusses.units import si_size
-from .headings import METRES, Heading, is_unit, measure_of
-from .table import quoted
-
-GIVE_LENGTH = "give units.length as mm, cm, m, in or ft"
-
-
-def length_symbol(label: str) -> str:
-    """`mm` for `Millimetres`; empty for a label that is no known length."""
-    try:
-        size = si_size(Units(length=label), "length")
-    except ProblemError:
-        return measure_of(label).unit if is_unit(label) else ""
-    return next(unit for unit in METRES if METRES[unit] == size)
-
-
-def converted(values: Floats, unit: str, wanted: str, power: int, scale: float = 1.0) -> Floats:
-    """Rounded so that 7.643 cm² are the 764.3 mm² that a user would type."""
-    factor = (
-        Fraction(str(scale)) * (METRES[unit] / METRES[wanted] if unit and wanted else 1) ** power
-    )
-    if factor == 1:
-        return values
-    return np.array([float(f"{value:.14g}") for value in values * float(factor)])
+from ...trusses.model import Floats
+from ..sheets.units import GIVE_LENGTH, converted, length_symbol
+from ..wording import quoted
+from .headings import Heading
 
 
 class Scaling:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from unicodedata import normalize
 
 from ...trusses.errors import ProblemError, suggestion
-from .table import quoted
+from ..wording import quoted
 
 
 def matches(cells: Sequence[str], wanted: Sequence[str]) -> list[bool]:

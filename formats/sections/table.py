@@ -1,21 +1,22 @@
 """Finding the table in a file: its headings, which may take several rows, and its body."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from itertools import islice, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
-from ...trusses.errors import ProblemError, listing, located, suggestion
-from ..sheets.cells import DELIMITERS, Row, csv_rows, is_number
-from ..sheets.workbook import Sheet, read_sheets
+from ...trusses.errors import ProblemError, located, suggestion
+from ..sheets.cells import Row, is_number
+from ..sheets.headings import is_unit, measure_of
+from ..sheets.sheet import HEADER_ROWS, MAX_ROWS, Sheet, read_csv
+from ..sheets.workbook import read_workbook
 from ..text import WORKBOOK_MARKS, read_bytes, read_text
-from .headings import Heading, changes_the_meaning, is_axis, is_unit, measure_of, title_of
+from ..wording import quoted
+from .headings import Heading, changes_the_meaning, is_axis, title_of
 
-MAX_ROWS = 200_000
 MAX_COLUMNS = 2_000
 
-_HEADER_ROWS = 100  # how far down the header may be
 _NO_AREA = (
     'no column is headed "area", "A" or the like; name it in columns.area, or add one: '
     "areas are not worked out from dimensions"
@@ -53,46 +54,31 @@ class _Anchor(NamedTuple):
     column: int
 
 
-def quoted(texts: Iterable[str], conjunction: str = "and") -> str:
-    return listing((f'"{text}"' for text in dict.fromkeys(texts)), conjunction)
-
-
 def read_table(path: Path, sheet: Reference | None, area: Reference | None) -> SectionTable:
     with located(str(path)):
         if (content := read_bytes(path)).startswith(WORKBOOK_MARKS):
-            return _from_workbook(read_sheets(content), sheet, area)
+            sheets = read_workbook(content)
+            visible = [each for each in sheets if not each.is_hidden]
+            return _find(visible if sheet is None else [_sheet(sheets, sheet)], area)
     text = read_text(path)
     with located(str(path)):
         if sheet is not None:
             raise ProblemError("only a workbook has sheets; remove sheet")
-        return _from_text(text, area)
+        only = read_csv("", text, lambda top: at.score if (at := _anchor(top, area)) else ())
+        return _find([only], area)
 
 
-def _from_text(text: str, area: Reference | None) -> SectionTable:
-    tops = {mark: list(islice(csv_rows(text[:100_000], mark), _HEADER_ROWS)) for mark in DELIMITERS}
-    anchors = {mark: found for mark, top in tops.items() if (found := _anchor(top, area))}
-    if not anchors:
-        raise ProblemError(_no_area(area))
-    delimiter = max(anchors, key=lambda mark: anchors[mark].score)
-    return _table(csv_rows(text, delimiter), anchors[delimiter], delimiter)
-
-
-def _from_workbook(
-    sheets: list[Sheet], wanted: Reference | None, area: Reference | None
-) -> SectionTable:
-    if wanted is None:
-        sheets = [sheet for sheet in sheets if not sheet.is_hidden]
-    else:
-        sheets = [_sheet(sheets, wanted)]
-    found = [(sheet, at) for sheet in sheets if (at := _anchor(sheet.rows[:_HEADER_ROWS], area))]
+def _find(sheets: list[Sheet], area: Reference | None) -> SectionTable:
+    found = [(sheet, at) for sheet in sheets if (at := _anchor(sheet.rows[:HEADER_ROWS], area))]
     if not found:
-        raise ProblemError(_no_area(area))
+        raise ProblemError(
+            _NO_AREA if area is None else f'columns.area: there is no column "{area}"'
+        )
     found = [(sheet, at) for sheet, at in found if at.score[0]] or found  # not a list of symbols
     if len(found) > 1:
         names = quoted((sheet.name for sheet, _ in found), "or")
         raise ProblemError(f"several sheets hold sections; set sheet to {names}")
-    sheet, anchor = found[0]
-    return _table(iter(sheet.rows), anchor, "")._replace(sheet=sheet.name)
+    return _table(*found[0])
 
 
 def _sheet(sheets: list[Sheet], wanted: Reference) -> Sheet:
@@ -103,10 +89,6 @@ def _sheet(sheets: list[Sheet], wanted: Reference) -> Sheet:
         return sheets[wanted - 1]
     names = quoted(sheet.name for sheet in sheets)
     raise ProblemError(f'there is no sheet "{wanted}"; the workbook has {names}')
-
-
-def _no_area(area: Reference | None) -> str:
-    return _NO_AREA if area is None else f'columns.area: there is no column "{area}"'
 
 
 def _anchor(top: Sequence[Row], area: Reference | None) -> _Anchor | None:
@@ -137,8 +119,8 @@ def _may_head(column: int, text: str, area: Reference | None) -> bool:
     return Heading(column, (text,), title_of(text)).area_rank > 0
 
 
-def _table(rows: Iterator[Row], anchor: _Anchor, delimiter: str) -> SectionTable:
-    if len(every := list(islice(rows, MAX_ROWS + 1))) > MAX_ROWS:
+def _table(sheet: Sheet, anchor: _Anchor) -> SectionTable:
+    if len(every := sheet.rows) > MAX_ROWS:
         raise ProblemError(f"there are more rows than the limit of {MAX_ROWS:,}")
     header, later = every[anchor.position], every[anchor.position + 1 :]
     above = list(takewhile(_heads_groups, every[: anchor.position][:-3:-1]))[::-1]
@@ -146,14 +128,17 @@ def _table(rows: Iterator[Row], anchor: _Anchor, delimiter: str) -> SectionTable
     width = max(len(row.cells) for row in (header, *below))
     if width > MAX_COLUMNS:
         raise ProblemError(f"there are more columns than the limit of {MAX_COLUMNS:,}")
-    repeats = [row.cells for row in (*above, header, *below)]
-    body = [row for row in later if row.cells not in repeats and not _is_comment(row)]
+    body = [row for row in sheet.body([*above, header, *below], width) if not _is_comment(row)]
     if body and _counts_columns(body[0]):
         del body[0]
-    if delimiter:
-        _check_rows(body, width, delimiter)
-    headings = _headings(above, header, below, width)
-    return SectionTable(header.line, headings, body, delimiter if width > 1 else ",")
+    for row in body:
+        if sheet.delimiter and any(row.cells[width:]):
+            raise ProblemError(
+                f"line {row.line} has {len(row.cells)} cells, but the header has {width}; "
+                "with decimal commas, separate the cells by semicolons"
+            )
+    headings, delimiter = _headings(above, header, below, width), sheet.delimiter
+    return SectionTable(header.line, headings, body, delimiter if width > 1 else ",", sheet.name)
 
 
 def _is_comment(row: Row) -> bool:
@@ -198,18 +183,6 @@ def _headings(above: list[Row], header: Row, below: list[Row], width: int) -> li
         own = parts[len(above) :] if title else parts  # notes above a plain header are no units
         headings.append(Heading(column, tuple(part for part in own if part.strip("[-]")), title))
     return headings
-
-
-def _check_rows(rows: list[Row], width: int, delimiter: str) -> None:
-    for row in rows:
-        later_lines = (line for cell in row.cells for line in cell.split("\n")[1:])
-        if any(line.count(delimiter) >= width - 1 for line in later_lines):
-            raise ProblemError(f"line {row.line}: a cell swallows the next rows; close its quotes")
-        if any(row.cells[width:]):
-            raise ProblemError(
-                f"line {row.line} has {len(row.cells)} cells, but the header has {width}; "
-                "with decimal commas, separate the cells by semicolons"
-            )
 
 
 def _squeezed(text: str) -> str:

@@ -1,9 +1,6 @@
 """Rows and numbers, as spreadsheets save them in any country."""
 
-import csv
-import io
 import re
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +8,6 @@ import numpy as np
 from ...trusses.errors import ProblemError
 from ...trusses.model import LARGEST, SMALLEST
 from ..validation import shown
-
-DELIMITERS = ";\t,|"  # where several fit, the first counts: in one column, a comma is decimal
 
 # As East Asian keyboards type them. NFKC would also turn 10² into 102.
 FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
@@ -38,18 +33,6 @@ class Cell(NamedTuple):
     text: str
 
 
-def csv_rows(text: str, delimiter: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    line = 1
-    try:
-        for cells in reader:
-            if any(stripped := [cell.strip() for cell in cells]):
-                yield Row(line, stripped)
-            line = reader.line_num + 1
-    except csv.Error:
-        raise ProblemError(f"line {line}: a cell never ends; close its quotes") from None
-
-
 def is_blank(text: str) -> bool:
     """Publishers write a dash, N/A or zero where a value does not apply."""
     return bool(_BLANK.fullmatch(text) or _ZERO.fullmatch(text))
@@ -66,15 +49,17 @@ def loose_number(text: str, delimiter: str) -> float:
     return number if SMALLEST <= number <= LARGEST else np.nan
 
 
-def positive_numbers(cells: list[Cell], delimiter: str) -> list[float]:
-    """The cells' values, under the one decimal mark that suits them all."""
+def read_numbers(cells: list[Cell], delimiter: str, *, signed: bool = False) -> list[float]:
+    """The cells' values, under the one decimal mark that suits them all. Positive, or `signed`."""
     by_point = [_number(cell.text, ".", ",") for cell in cells]
     by_comma = [_number(cell.text, ",", ".") for cell in cells]
     for cell, point, comma in zip(cells, by_point, by_comma, strict=True):
         value = comma if point is None else point
         if not cell.text:
             raise ProblemError(f"{cell.place} is empty")
-        if value is None or not SMALLEST <= value <= LARGEST:
+        if signed and value is None:
+            raise ProblemError(f"{cell.place}: a number is needed, not {shown(cell.text)}")
+        if value is None or not SMALLEST <= ((abs(value) or 1) if signed else value) <= LARGEST:
             raise ProblemError(f"{cell.place} must be a positive number, not {shown(cell.text)}")
     if None in by_point and None in by_comma:
         first, second = sorted([by_point.index(None), by_comma.index(None)])
@@ -111,7 +96,7 @@ def _number(text: str, decimal: str, thousands: str) -> float | None:
         return float(text)
     if len(text) > 400:
         return None
-    text = text if text.isascii() else text.translate(FULL_WIDTH)
+    text = text if text.isascii() else text.translate(FULL_WIDTH).replace("−", "-")
     separator = rf"[{thousands}\s'’]"
     whole = rf"[1-9]\d{{0,2}}(?:{separator}\d{{3}})+|\d*"
     if not re.fullmatch(

@@ -6,11 +6,11 @@ import re
 import subprocess
 import sys
 import zipfile
-from typing import NamedTuple
 
 from ...trusses.errors import ProblemError
 from . import workbook_child
 from .cells import Numeral, Row
+from .sheet import Sheet
 
 MAX_UNPACKED_BYTES = 128 * 2**20
 MAX_CELLS = 5_000_000  # in the rectangles from A1 to each sheet's last cell
@@ -19,13 +19,7 @@ MAX_SECONDS = 30
 _DAMAGED = "this is no workbook, or is damaged or has a password; save it again, or as CSV"
 
 
-class Sheet(NamedTuple):
-    name: str
-    is_hidden: bool
-    rows: list[Row]  # without the empty ones
-
-
-def read_sheets(content: bytes) -> list[Sheet]:
+def read_workbook(content: bytes) -> list[Sheet]:
     """A formula gives the value that was saved with it. Nothing in the file is run."""
     if content.startswith(b"PK"):
         _check_unpacked_size(content)
@@ -35,7 +29,9 @@ def read_sheets(content: bytes) -> list[Sheet]:
     except subprocess.TimeoutExpired:
         raise ProblemError(f"it is not read after {MAX_SECONDS} s; save the table as CSV") from None
     if done.returncode == 0:
-        return [Sheet(name, hidden, _rows(grid)) for name, hidden, grid in json.loads(done.stdout)]
+        return [
+            Sheet(name, _rows(grid), "", hidden) for name, hidden, grid in json.loads(done.stdout)
+        ]
     if re.search(rb"MemoryError|memory allocation|Cell limit", done.stderr):
         raise ProblemError(
             f"its sheets span more than the limit of {MAX_CELLS:,} cells; "

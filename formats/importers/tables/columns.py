@@ -4,34 +4,20 @@ import re
 from typing import NamedTuple
 
 from ....trusses.errors import listing, located
-from ...sheets.cells import (
-    FULL_WIDTH,
-    Cell,
-    Numeral,
-    Row,
-    is_number,
-    positive_numbers,
-)
+from ...sheets.cells import Cell, Row, is_number, read_numbers
+from ...sheets.headings import split_heading
+from ...sheets.sheet import HEADER_ROWS, Sheet
 from ...validation import shown
 from ..draft import refusal
 from .measures import QUANTITIES, Measures
 from .vocabulary import PASSIVE, TABLES, plain
 
-HEADER_ROWS = 20  # how far down the header may be
 MAX_COLUMNS = 200
 
-_UNIT = re.compile(r"(.*?)(?:[(\[](.*)[)\]]|[ _,/](mm2?|cm2?|m2?|in2?|ft|k?N|kips?|lbf?|[kMG]?Pa))")
 _ZERO = re.compile(r"[-+]?(?=[.,]?0)0*[.,]?0*(?:e[-+]?\d+)?", re.IGNORECASE)
 
 
-class Grid(NamedTuple):
-    place: str
-    name: str
-    rows: list[Row]
-    delimiter: str = ""  # none in a workbook
-
-
-class Record(NamedTuple):
+class Entry(NamedTuple):
     place: str
     texts: dict[str, str]  # by role, without the empty cells
     numbers: dict[str, float]  # of those that are quantities
@@ -46,11 +32,11 @@ class Record(NamedTuple):
         return re.sub(r"^(\d+)\.0+$", r"\1", self.need(role))
 
 
-class Table(NamedTuple):
+class ModelTable(NamedTuple):
     place: str
     name: str
     roles: set[str]
-    records: list[Record]
+    entries: list[Entry]
 
     def need(self, *roles: str) -> None:
         if missing := [f'"{role}"' for role in roles if role not in self.roles]:
@@ -59,7 +45,7 @@ class Table(NamedTuple):
 
 def roles_of(row: Row, kind: str) -> list[str | None]:
     patterns = TABLES[kind][1]
-    words = (plain(_split(cell)[0]) for cell in row.cells[:MAX_COLUMNS])
+    words = (plain(split_heading(cell)[0]) for cell in row.cells[:MAX_COLUMNS])
     return [
         next((role for role, form in patterns.items() if cell and re.fullmatch(form, word)), None)
         for cell, word in zip(row.cells, words, strict=False)
@@ -72,19 +58,21 @@ def find_header(rows: list[Row], kind: str) -> tuple[int, int]:
     return max(counts), counts.index(max(counts))
 
 
-def read_table(grid: Grid, kind: str, measures: Measures) -> Table:
-    count, position = find_header(grid.rows, kind)
+def read_table(origin: str, sheet: Sheet, kind: str, measures: Measures) -> ModelTable:
+    count, position = find_header(sheet.rows, kind)
     if not count:
-        raise refusal(grid.place, f"no row holds the headings of {kind}; add one")
-    header, *body = grid.rows[position:]
-    place, columns = f"{grid.place}: line {header.line}", _columns(grid, header, kind)
-    body = [row for row in body if not row.cells[0].startswith("# ") and row.cells != header.cells]
+        raise refusal(origin, f"no row holds the headings of {kind}; add one")
+    header = sheet.rows[position]
+    columns = _columns(place := f"{origin}: line {header.line}", header, kind)
+    with located(origin):
+        body = sheet.body([header], len(header.cells))
+    body = [row for row in body if not row.cells[0].startswith("# ")]
     quantities = {role: column for role, column in columns.items() if role in QUANTITIES}
-    units = {role: _split(header.cell(column))[1] for role, column in quantities.items()}
+    units = {role: split_heading(header.cell(column))[1] for role, column in quantities.items()}
     if body and quantities and _holds_units(body[0], quantities):
         units = {r: units[r] or body[0].cell(c).strip("[]()-") for r, c in quantities.items()}
         del body[0]
-    _check_other_columns(grid, header, body, set(columns.values()))
+    _check_other_columns(origin, header, body, set(columns.values()))
     body = [row for row in body if any(map(row.cell, columns.values()))]
     cells = {
         (row.line, role): Cell(f"line {row.line}, {header.cell(column)}", row.cell(column))
@@ -92,37 +80,32 @@ def read_table(grid: Grid, kind: str, measures: Measures) -> Table:
         for role, column in quantities.items()
         if row.cell(column)
     }
-    with located(grid.place):
-        values = dict(zip(cells, _numbers(list(cells.values()), grid.delimiter), strict=True))
+    with located(origin):
+        numbers = read_numbers(list(cells.values()), sheet.delimiter, signed=True)
+    values = dict(zip(cells, numbers, strict=True))
     factors = {
         role: measures.factor(f"{place}, {header.cell(quantities[role])}", role, units[role])
         for role in dict.fromkeys(role for _, role in cells)
     }
-    records = [
-        Record(
-            f"{grid.place}: line {row.line}",
+    entries = [
+        Entry(
+            f"{origin}: line {row.line}",
             {role: row.cell(column) for role, column in columns.items() if row.cell(column)},
             {r: values[row.line, r] * factors[r] for r in quantities if (row.line, r) in values},
         )
         for row in body
     ]
-    return Table(place, grid.name, set(columns), records)
+    return ModelTable(place, sheet.name, set(columns), entries)
 
 
-def _split(heading: str) -> tuple[str, str]:
-    """Its words and its unit."""
-    found = _UNIT.fullmatch(heading[:200].translate(FULL_WIDTH))
-    return (found[1], (found[2] or found[3] or "").strip(" -")) if found else (heading, "")
-
-
-def _columns(grid: Grid, header: Row, kind: str) -> dict[str, int]:
+def _columns(place: str, header: Row, kind: str) -> dict[str, int]:
     """Of two columns for one role, such as "No." and "Node", one that says nothing gives way."""
     columns: dict[str, int] = {}
     for column, role in enumerate(roles_of(header, kind)):
         if role in columns and not _is_passive(header.cell(column)):
             if not _is_passive(header.cell(columns[role])):
                 raise refusal(
-                    f"{grid.place}: line {header.line}",
+                    place,
                     f'"{header.cell(columns[role])}" and "{header.cell(column)}" mean the same; '
                     "keep one",
                 )
@@ -133,46 +116,29 @@ def _columns(grid: Grid, header: Row, kind: str) -> dict[str, int]:
 
 
 def _is_passive(heading: str) -> bool:
-    return bool(PASSIVE.fullmatch(plain(_split(heading)[0])))
+    return bool(PASSIVE.fullmatch(plain(split_heading(heading)[0])))
 
 
 def _holds_units(row: Row, quantities: dict[str, int]) -> bool:
     return any(map(row.cell, quantities.values())) and not any(map(is_number, row.cells))
 
 
-def _check_other_columns(grid: Grid, header: Row, body: list[Row], known: set[int]) -> None:
+def _check_other_columns(origin: str, header: Row, body: list[Row], known: set[int]) -> None:
     """A column that is not understood may hold nothing but zeros."""
     named = (column for column, cell in enumerate(header.cells) if cell and _is_passive(cell))
     passed = known | set(named) | (set() if header.cells[0] else {0})  # pandas saves its index so
     for row in body:
         for column, cell in enumerate(row.cells):
-            if "\n" in cell and grid.delimiter and cell.count(grid.delimiter) >= len(known):
-                raise refusal(f"{grid.place}: line {row.line}", "close the quotes of its last cell")
             if column in passed or not cell or (header.cell(column) and _ZERO.fullmatch(cell)):
                 continue
             if not header.cell(column):
                 raise refusal(
-                    f"{grid.place}: line {row.line}",
+                    f"{origin}: line {row.line}",
                     f"{shown(cell)} stands under no heading; remove it, or with decimal commas, "
                     "separate the cells by semicolons",
                 )
             raise refusal(
-                f"{grid.place}: line {header.line}",
+                f"{origin}: line {header.line}",
                 f"the column {shown(header.cell(column))} is not understood; "
                 'rename it, remove it, or head it "note"',
             )
-
-
-def _numbers(cells: list[Cell], delimiter: str) -> list[float]:
-    """Of either sign, under one decimal mark."""
-    signs, sizes = [], []
-    for place, typed in cells:
-        text = typed.translate(FULL_WIDTH)
-        size = text[1:] if text[0] in "+-−" else text
-        if not is_number(size) or size[0] in "+-":
-            raise refusal(place, f"a number is needed, not {shown(typed)}")
-        signs.append(0 if _ZERO.fullmatch(size) else -1 if text[0] in "-−" else 1)
-        if signs[-1]:
-            sizes.append(Cell(place, Numeral(size) if isinstance(typed, Numeral) else size))
-    values = iter(positive_numbers(sizes, delimiter))
-    return [sign * next(values) if sign else 0.0 for sign in signs]

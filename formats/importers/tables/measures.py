@@ -1,22 +1,12 @@
 """The units that headings state, and the factors that make them consistent."""
 
-import re
 from fractions import Fraction
-from unicodedata import normalize
+from math import prod
 
 from ....trusses.errors import ProblemError
-from ....trusses.model import Units
-from ....trusses.units import si_size
+from ...sheets.units import split_unit, unit_ratio
 from ..draft import refusal
 
-_PRESSURES = {
-    "pa": "N/m2",
-    "kpa": "kN/m2",
-    "mpa": "N/mm2",
-    "gpa": "kN/mm2",
-    "psi": "lbf/in2",
-    "ksi": "kip/in2",
-}
 # What stands above the stroke, and the power of the length.
 _DIMENSIONS = {
     **dict.fromkeys(("x", "y", "z"), ("", 1)),
@@ -41,15 +31,9 @@ class Measures:
         if not unit:
             self._bare |= dict.fromkeys(filter(None, [top, "length" * bool(power)]), place)
             return 1.0
-        text = re.sub(r"[\s^]", "", normalize("NFKC", unit))
-        text = re.sub(r"^sq\.?(\w+)", r"\g<1>2", _PRESSURES.get(text.casefold(), text))
-        above, below = text.partition("/")[::2] if top else ("", text)
-        exponent = str(abs(power)) if abs(power) > 1 else ""
         try:
-            if not below.endswith(exponent) or bool(below) != bool(power):
-                raise ProblemError
-            length = self._ratio("length", below.removesuffix(exponent)) ** power if power else 1
-            return float(length * (self._ratio(top, above) if top else 1))
+            units = split_unit(unit, top, power).items()
+            return float(prod(self._ratio(q, u) ** (1 if q == top else power) for q, u in units))
         except ProblemError:
             raise refusal(
                 place, f'"{unit}" is no known unit for {role}; write it as in mm2, kN, MPa or kg/m3'
@@ -62,6 +46,6 @@ class Measures:
                 raise refusal(place, "the other columns mix units; state this one's in its heading")
 
     def _ratio(self, quantity: str, unit: str) -> Fraction:
-        size = si_size(Units(**{quantity: unit}), quantity)
-        self._stated.setdefault(quantity, set()).add(size)
-        return size / si_size(Units(**{quantity: self.units.setdefault(quantity, unit)}), quantity)
+        ratio = unit_ratio(quantity, unit, self.units.setdefault(quantity, unit))
+        self._stated.setdefault(quantity, set()).add(ratio)
+        return ratio
