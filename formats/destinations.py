@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator
+import zlib
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -17,7 +18,7 @@ class FileKind(NamedTuple):
 
     name: str
     opening: re.Pattern[bytes]  # matches the start of every such file, of any release
-    is_unedited: Callable[[bytes], bool] | None = None  # for a kind that users build on
+    has_checksum: bool = False  # for a kind that users build on: it shows that nobody has
 
 
 def user_path(path: str | os.PathLike[str]) -> Path:
@@ -42,7 +43,7 @@ def check_destination(file: Path, kind: FileKind) -> None:
                     f"this file is not an earlier {kind.name}, so it is kept; "
                     "choose another name, or remove it first"
                 )
-            if opening and kind.is_unedited and not kind.is_unedited(file.read_bytes()):
+            if opening and kind.has_checksum and not _is_unedited(file.read_bytes()):
                 raise ProblemError(
                     f"this {kind.name} was edited after it was written, so it is kept; "
                     "choose another name, or remove it first"
@@ -55,6 +56,16 @@ def write_file(file: Path, content: bytes, kind: FileKind) -> None:
     with _writing(file):
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_bytes(content)
+
+
+def checksum(rest: bytes) -> str:
+    """For a file's first line, of all that follows it."""
+    return f"checksum {zlib.crc32(rest):08x}"
+
+
+def _is_unedited(content: bytes) -> bool:
+    first_line, _, rest = content.partition(b"\n")
+    return first_line.removesuffix(b")").endswith(checksum(rest).encode())
 
 
 @contextmanager

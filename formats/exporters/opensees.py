@@ -5,7 +5,6 @@ enter it only as Python's own literals.
 """
 
 import re
-import zlib
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -17,21 +16,14 @@ from ...trusses.model import Floats, Problem
 from ...trusses.response import DesignAnalysis
 from ...trusses.units import force_factor, mass_factor
 from ..design_text import case_labels, section_names
-from ..destinations import FileKind
+from ..destinations import FileKind, checksum
+from ..problem.layout import node_reference
 
 _TEMPLATE = Path(__file__).parent / "templates" / "opensees.py.txt"
-_TAG = re.compile(r"0|[1-9][0-9]{0,8}")
 
-
-def _first_line(rest: bytes) -> bytes:
-    return b"# Written by angeltruss export; checksum %08x\n" % zlib.crc32(rest)
-
-
-def _is_unedited(script: bytes) -> bool:
-    return script.startswith(_first_line(script.partition(b"\n")[2]))
-
-
-SCRIPT = FileKind("OpenSeesPy script", re.compile(rb"# Written by angeltruss export"), _is_unedited)
+SCRIPT = FileKind(
+    "OpenSeesPy script", re.compile(rb"# Written by angeltruss export"), has_checksum=True
+)
 
 
 def render_script(problem: Problem, analysis: DesignAnalysis) -> bytes:
@@ -39,7 +31,7 @@ def render_script(problem: Problem, analysis: DesignAnalysis) -> bytes:
         raise ProblemError("this design is a mechanism, so there is no analysis to repeat")
     data = "\n".join([*_settings(problem, analysis), "", *_model(problem, analysis)])
     script = _TEMPLATE.read_text(encoding="utf-8").replace("{data}", data, 1).encode()
-    return _first_line(script) + script
+    return f"# Written by angeltruss export; {checksum(script)}\n".encode() + script
 
 
 def _settings(problem: Problem, analysis: DesignAnalysis) -> list[str]:
@@ -119,7 +111,7 @@ def _model(problem: Problem, analysis: DesignAnalysis) -> list[str]:
 
 def _node_tags(problem: Problem) -> list[int]:
     """Nodes keep their numbers, if all have one."""
-    if all(map(_TAG.fullmatch, problem.nodes)):
+    if all(isinstance(node_reference(name), int) for name in problem.nodes):
         return list(map(int, problem.nodes))
     return list(range(1, len(problem.nodes) + 1))
 

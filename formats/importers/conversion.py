@@ -1,11 +1,10 @@
 """A model in, a problem file out, and nobody's work overwritten."""
 
 import re
-import zlib
 from pathlib import Path
 
 from ...trusses.errors import ProblemError, printable, warn
-from ..destinations import FileKind, check_destination, write_file
+from ..destinations import FileKind, check_destination, checksum, write_file
 from ..problem.reader import load_problem
 from ..text import MAX_FILE_BYTES
 from .draft import refusal
@@ -13,15 +12,8 @@ from .formats import read_model
 from .problem_text import problem_text
 from .settling import Settled, settle
 
-_FIRST_LINE = re.compile(rb"# Imported by angeltruss from .* \(checksum ([0-9a-f]{8})\)\n")
-
-
-def _is_unedited(content: bytes) -> bool:
-    found = _FIRST_LINE.match(content)
-    return found is not None and int(found[1], 16) == zlib.crc32(content[found.end() :])
-
-
-_IMPORT = FileKind("import", _FIRST_LINE, _is_unedited)
+_FIRST_LINE = re.compile(rb"# Imported by angeltruss from .* \(checksum [0-9a-f]{8}\)\n")
+_IMPORT = FileKind("import", _FIRST_LINE, has_checksum=True)
 
 
 def import_model(source: Path, out: Path) -> Settled:
@@ -32,7 +24,7 @@ def import_model(source: Path, out: Path) -> Settled:
     if len(body) > MAX_FILE_BYTES:
         raise refusal(str(source), f"its problem file would exceed {MAX_FILE_BYTES >> 20} MiB")
     name = printable(source.absolute().name)
-    first_line = f"# Imported by angeltruss from {name} (checksum {zlib.crc32(body):08x})\n"
+    first_line = f"# Imported by angeltruss from {name} ({checksum(body)})\n"
     write_file(out, first_line.encode() + body, _IMPORT)
     for note in model.draft.notes:
         warn(note)

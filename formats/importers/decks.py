@@ -3,10 +3,13 @@
 import os
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from ...trusses.model import LARGEST
+import numpy as np
+
+from ...trusses.model import LARGEST, Floats
 from ..text import MAX_FILE_BYTES, read_text
 from ..validation import shown
 from .draft import refusal
@@ -26,6 +29,37 @@ class Line(NamedTuple):
     @property
     def place(self) -> str:
         return f"{self.file}: line {self.number}"
+
+
+@dataclass
+class Fields:
+    """The values of one entry, from 0."""
+
+    place: str
+    fields: list[str]
+
+    def text(self, index: int) -> str:
+        return self.fields[index] if index < len(self.fields) else ""
+
+    def whole(self, index: int, default: int | None = None) -> int:
+        text = self.text(index)
+        return default if not text and default is not None else whole(self._at(index), text)
+
+    def real(self, index: int, default: float | None = 0.0) -> float:
+        text = self.text(index)
+        return default if not text and default is not None else real(self._at(index), text)
+
+    def vector(self, index: int) -> Floats:
+        return np.array([self.real(index + axis) for axis in range(3)])
+
+    def check_length(self, most: int) -> None:
+        if len(self.fields) > most:
+            raise refusal(
+                self.place, f"there are {len(self.fields)} values, where at most {most} belong"
+            )
+
+    def _at(self, index: int) -> str:
+        return self.place
 
 
 class Deck:

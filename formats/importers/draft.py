@@ -11,6 +11,7 @@ from ...trusses.model import LARGEST, SMALLEST, Floats
 from ..problem.schema import MAX_LOAD_CASES, MAX_MEMBERS, MAX_NODES
 
 Kind = Literal["linear", "nonlinear"]
+Held = set[tuple[str, int]]  # nodes and axes
 
 
 def refusal(place: str, cause: str) -> ProblemError:

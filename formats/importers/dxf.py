@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...trusses.errors import ProblemError, listing
+from ...trusses.errors import ProblemError, listing, located
 from ...trusses.model import LARGEST, Floats, Integers
 from ..problem.schema import MAX_MEMBERS
-from ..text import MAX_FILE_BYTES
+from ..text import read_bytes
 from .draft import Bar, Draft, refusal
 
 _ONE_PLACE = 1e-6  # a distance, over the mean length of the lines
@@ -36,13 +36,13 @@ class _Segment(NamedTuple):
 def read_dxf(path: Path) -> Draft:
     import ezdxf.filemanagement
 
-    if path.stat().st_size > MAX_FILE_BYTES:
-        raise refusal(str(path), f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+    with located(str(path)):
+        lines = _lines_by_handle(read_bytes(path))
     draft = Draft()
     logging.getLogger("ezdxf").setLevel(logging.ERROR)
     try:
         drawing = ezdxf.filemanagement.readfile(path)
-        segments = list(_segments(drawing, path, draft))
+        segments = list(_segments(drawing, path, lines, draft))
         unit = _UNITS.get(drawing.units)
     except ProblemError:
         raise
@@ -56,11 +56,11 @@ def read_dxf(path: Path) -> Draft:
     return draft
 
 
-def _segments(drawing: Any, path: Path, draft: Draft) -> Iterator[_Segment]:
+def _segments(drawing: Any, path: Path, lines: dict[str, int], draft: Draft) -> Iterator[_Segment]:
     hidden = {
         layer.dxf.name.casefold() for layer in drawing.layers if layer.is_off() or layer.is_frozen()
     }
-    lines, left_out, count = _lines_by_handle(path), Counter[str](), 0
+    left_out, count = Counter[str](), 0
     spellings: dict[str, str] = {}
     annotations = _ANNOTATIONS.split()
     for entity in drawing.modelspace():
@@ -86,9 +86,9 @@ def _segments(drawing: Any, path: Path, draft: Draft) -> Iterator[_Segment]:
         draft.notes.append(f"entities left out: {listing(counts)}")
 
 
-def _lines_by_handle(path: Path) -> dict[str, int]:
+def _lines_by_handle(content: bytes) -> dict[str, int]:
     """Where each entity's name stands in a text file, which ezdxf does not record."""
-    lines = re.split(r"\r*\n|\r", path.read_bytes().decode("latin-1"))
+    lines = re.split(r"\r*\n|\r", content.decode("latin-1"))
     found, start = {}, 0
     for index in range(0, len(lines) - 1, 2):
         if (code := lines[index].strip()) == "0":

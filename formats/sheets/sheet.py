@@ -20,14 +20,17 @@ class Sheet(NamedTuple):
     rows: list[Row]  # without the empty ones
     delimiter: str = ""  # none in a workbook
     is_hidden: bool = False
+    ends_in_quotes: bool = False
 
     def body(self, header: Sequence[Row], width: int) -> list[Row]:
         """The rows below `header`, without its repeats. It has `width` columns."""
         repeats = [row.cells for row in header]
         rows = [row for row in self.rows if row.line > header[-1].line and row.cells not in repeats]
         for row in rows if self.delimiter else []:
-            later_lines = (line for cell in row.cells for line in cell.split("\n")[1:])
-            if any(line.count(self.delimiter) >= width - 1 for line in later_lines):
+            later = [line for cell in row.cells for line in cell.split("\n")[1:]]
+            if (later and row is rows[-1] and self.ends_in_quotes) or any(
+                line.count(self.delimiter) >= width - 1 for line in later
+            ):
                 raise ProblemError(
                     f"line {row.line}: a cell swallows the next rows; close its quotes"
                 )
@@ -39,7 +42,8 @@ def read_csv(name: str, text: str, fit: Callable[[list[Row]], Any]) -> Sheet:
     delimiter = max(
         _DELIMITERS, key=lambda mark: fit(list(islice(_rows(text[:100_000], mark), HEADER_ROWS)))
     )
-    return Sheet(name, list(islice(_rows(text, delimiter), MAX_ROWS + 1)), delimiter)
+    rows = list(islice(_rows(text, delimiter), MAX_ROWS + 1))
+    return Sheet(name, rows, delimiter, ends_in_quotes=text.count('"') % 2 == 1)
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:

@@ -4,35 +4,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
 from ....trusses.errors import ProblemError
-from ..decks import Deck, Line, real, whole
+from ..decks import Deck, Fields, Line
 from ..draft import refusal
 
 _FIELD = re.compile(r'((?:"[^"]*+"|[^,])*+),')
 _MOST_KEYWORD_LINES = 20
-
-
-class Row(NamedTuple):
-    place: str
-    fields: list[str]  # without the empty ones at the end
-
-    def text(self, index: int) -> str:
-        return self.fields[index] if index < len(self.fields) else ""
-
-    def whole(self, index: int, default: int | None = None) -> int:
-        text = self.text(index)
-        return default if not text and default is not None else whole(self.place, text)
-
-    def real(self, index: int) -> float:
-        return real(self.place, self.text(index) or "0")
-
-    def check_length(self, most: int) -> None:
-        if len(self.fields) > most:
-            raise refusal(
-                self.place, f"there are {len(self.fields)} values, where at most {most} belong"
-            )
 
 
 @dataclass
@@ -43,9 +21,9 @@ class Keyword:
     lines: list[Line] = field(default_factory=list)
 
     @property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[Fields]:
         label = self.place.rpartition(": ")[2]
-        rows = (Row(f"{line.place}: {label}", _fields(line.text)) for line in self.lines)
+        rows = (Fields(f"{line.place}: {label}", _fields(line.text)) for line in self.lines)
         return [row for row in rows if row.fields]
 
     def word(self, parameter: str, default: str = "") -> str:

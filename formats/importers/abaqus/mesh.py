@@ -9,8 +9,9 @@ from scipy.spatial.transform import Rotation
 from ....trusses.model import Floats
 from ...problem.schema import MAX_MEMBERS
 from ...validation import shown
+from ..decks import Fields, whole
 from ..draft import Draft, refusal
-from .keywords import Keyword, Row, plain
+from .keywords import Keyword, plain
 
 MAX_SET_ENTRIES = 5_000_000
 _BARS = ("T2D2", "T3D2", "T2D2H", "T3D2H")
@@ -78,7 +79,7 @@ class Mesh:
         instance, _, number = name.rpartition(".")
         if number.isdecimal() and (not instance or instance in self._instances):
             labels = self._instances[instance].labels if instance else scope.labels
-            return [labels + str(Row(place, [number]).whole(0))]
+            return [labels + str(whole(place, number))]
         if (members := self._sets[kind].get(scope.prefix + name)) is None:
             raise refusal(place, f"there is no {kind} {shown(text)}; define it first")
         self._count(place, len(members))
@@ -89,7 +90,7 @@ class Mesh:
         labels = []
         for row in keyword.rows:
             labels.append(scope.labels + str(row.whole(0)))
-            point = np.array([row.real(index) for index in (1, 2, 3)])
+            point = row.vector(1)
             row.check_length(4)
             self.draft.add_node(row.place, labels[-1], scope.place(point))
         self._extend("NSET", keyword, scope, labels)
@@ -151,15 +152,15 @@ class Mesh:
 
 def _placing(instance: Keyword) -> Callable[[Floats], Floats]:
     """A shift, and then a turn in degrees about the line through two points."""
-    shift_row, turn_row, *others = [*instance.rows, Row("", []), Row("", [])]
+    shift_row, turn_row, *others = [*instance.rows, Fields("", []), Fields("", [])]
     if len(others) > 2:
         raise refusal(others[0].place, "give one line to shift the part, and one to turn it")
     shift_row.check_length(3)
     turn_row.check_length(7)
-    shift = np.array([shift_row.real(index) for index in range(3)])
+    shift = shift_row.vector(0)
     if not (angle := turn_row.real(6)):
         return lambda point: point + shift
-    start, end = np.array([turn_row.real(index) for index in range(6)]).reshape(2, 3)
+    start, end = turn_row.vector(0), turn_row.vector(3)
     if not (length := np.linalg.norm(end - start)):
         raise refusal(turn_row.place, "the axis needs two distinct points")
     turn = Rotation.from_rotvec((end - start) / length * angle, degrees=True).as_matrix().round(15)

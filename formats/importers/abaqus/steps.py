@@ -6,8 +6,9 @@ import numpy as np
 
 from ....trusses.model import Floats
 from ...problem.schema import MAX_LOAD_CASES
-from ..draft import Case, Kind, refusal
-from .keywords import Keyword, Row, plain
+from ..decks import Fields
+from ..draft import Case, Held, Kind, refusal
+from .keywords import Keyword, plain
 from .mesh import Mesh
 
 _HELD_AXES = {
@@ -23,14 +24,12 @@ _HELD_AXES = {
 _SOLVER_SETTINGS = ("INC", "INCF", "UNSYMM", "AMPLITUDE", "EXTRAPOLATION", "SOLVER")
 _PROCEDURES = ("STATIC", "FREQUENCY", "BUCKLE")
 
-Held = frozenset[tuple[str, int]]  # nodes and axes
-
 
 @dataclass
 class _Loading:
     forces: dict[tuple[str, int], float] = field(default_factory=dict)  # by node and axis
     gravity: dict[str, Floats] = field(default_factory=dict)  # by element
-    held: Held = frozenset()
+    held: Held = field(default_factory=set)
 
 
 class History:
@@ -134,13 +133,13 @@ class History:
         return _Loading(
             (before.forces if _keeps(keywords, "CLOAD") else {}) | own.forces,
             (before.gravity if _keeps(keywords, "DLOAD") else {}) | own.gravity,
-            frozenset(held),
+            held,
         )
 
-    def _nodes(self, row: Row) -> list[str]:
+    def _nodes(self, row: Fields) -> list[str]:
         return self.mesh.named("NSET", row.place, row.text(0))
 
-    def _add_force(self, row: Row, loading: _Loading) -> None:
+    def _add_force(self, row: Fields, loading: _Loading) -> None:
         row.check_length(3)
         axis, force = row.whole(1) - 1, row.real(2)
         if axis not in (0, 1, 2):
@@ -148,11 +147,11 @@ class History:
         for node in self._nodes(row):
             loading.forces[node, axis] = loading.forces.get((node, axis), 0.0) + force
 
-    def _add_gravity(self, row: Row, loading: _Loading) -> None:
+    def _add_gravity(self, row: Fields, loading: _Loading) -> None:
         if (kind := plain(row.text(1))) != "GRAV":
             raise refusal(row.place, f"{kind[:20]} is not supported; give the load by *CLOAD")
         row.check_length(6)
-        direction = np.array([row.real(index) for index in (3, 4, 5)])
+        direction = row.vector(3)
         if abs((size := np.linalg.norm(direction)) - 1) > 1e-3:
             raise refusal(row.place, "give the direction of GRAV as a vector of length 1")
         pull, name = row.real(2) * direction / size, row.text(0)
@@ -189,7 +188,7 @@ def _keeps(keywords: list[Keyword], name: str) -> bool:
     return not (renewing and renewing[0][1])
 
 
-def _held_axes(row: Row) -> tuple[int, ...]:
+def _held_axes(row: Fields) -> tuple[int, ...]:
     row.check_length(4)
     if (name := plain(row.text(1))) in _HELD_AXES:
         return _HELD_AXES[name]

@@ -6,11 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
-from ....trusses.model import Floats
 from ...validation import shown
-from ..decks import Deck, Line, real, whole
+from ..decks import Deck, Fields, Line
 from ..draft import refusal
 
 _INCLUDE = re.compile(r"\s*INCLUDE\b[\s,]*(.*)", re.IGNORECASE)
@@ -18,20 +15,11 @@ _MOST_NAME_LINES = 20
 
 
 @dataclass
-class Card:
+class Card(Fields):
     """`fields` are the data, from 0 and eight to a line, without name and continuation marks."""
 
     name: str
-    place: str
-    fields: list[str] = field(default_factory=list)
     cramped: set[int] = field(default_factory=set)  # fixed fields that touch a neighbour's text
-
-    def text(self, index: int) -> str:
-        return self.fields[index] if index < len(self.fields) else ""
-
-    def whole(self, index: int, default: int | None = None) -> int:
-        text = self.text(index)
-        return default if not text and default is not None else whole(self._at(index), text)
 
     def node(self, index: int) -> str:
         return str(self.whole(index))
@@ -43,10 +31,7 @@ class Card:
                 self._at(index),
                 f"{shown(text)} has no decimal point and touches another field; align the columns",
             )
-        return default if not text and default is not None else real(self._at(index), text)
-
-    def vector(self, index: int) -> Floats:
-        return np.array([self.real(index + axis) for axis in range(3)])
+        return super().real(index, default)
 
     def filled(self, start: int, step: int = 1) -> list[int]:
         """Where the entries of `step` fields begin, from `start` on, but for empty ones."""
@@ -118,7 +103,7 @@ def _cards(lines: list[Line]) -> list[Card]:
         head, fields, cramped, next_mark = _split(line)
         if head[:1] not in ("", "+", "*"):
             name = head.removesuffix("*").strip()
-            cards.append(card := Card(name, f"{line.place}: {name[:20]}"))
+            cards.append(card := Card(f"{line.place}: {name[:20]}", [], name))
         elif (label := head[1:].strip()) in awaited:
             card = awaited.pop(label)
         elif card is None or (label and mark):

@@ -99,7 +99,7 @@ def _read_parameters(control: Control, bulk: Bulk, draft: Draft) -> float:
 
 def _add_grids(bulk: Bulk, draft: Draft) -> dict[str, str]:
     """Returns the nodes whose displacements run along other axes than the basic ones."""
-    defaults, *others = bulk.all("GRDSET") or [Card("GRDSET", "")]
+    defaults, *others = bulk.all("GRDSET") or [Card("", [], "GRDSET")]
     if others:
         raise refusal(others[0].place, "it is given twice; keep one")
     turned = {}

@@ -4,15 +4,13 @@ import numpy as np
 
 from ...problem.schema import MAX_LOAD_CASES
 from ...validation import shown
-from ..draft import Case, Draft, refusal
+from ..draft import Case, Draft, Held, refusal
 from .bulk import Bulk
 from .cards import Card
 from .control import Subcase
 
 LOADS = ("FORCE", "FORCE1", "GRAV")
 SUPPORTS = ("SPC", "SPC1")
-
-Held = set[tuple[str, int]]  # nodes and axes
 
 
 def translations(card: Card, index: int) -> set[int]:
