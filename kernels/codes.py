@@ -3,6 +3,8 @@
 from enum import IntEnum
 
 TOLERANCE = 1e-9  # a limit counts as kept up to this relative excess
+SMALLEST_END = 1e-9  # a path that ends at a lower load factor counts as ending here
+HOPELESS = 1 / SMALLEST_END  # the ratios of a design that carries nothing
 LIMIT_POINT_COSINE = 1e-3  # between a critical mode and the load; below it, a bifurcation
 
 

@@ -22,6 +22,7 @@ class Findings(NamedTuple):
     governing: NDArray[np.int8]
     least_used: Integers  # the group of the least used member
     most_used: Integers
+    excess: Floats  # of the ratios over 1 at the full load, summed; 0 where the load factor is 1
     ends: Floats  # (designs, paths): the load factor at which the next two hold
     stresses: Floats  # (designs, paths, members)
     displacements: Floats  # (designs, paths, equations)
@@ -53,6 +54,7 @@ def store_verdict(
     findings: Findings,
     load_factor: Lanes,
     cause: Lanes,
+    excess: Lanes,
     at: Mask,
 ) -> None:
     design = work.design
@@ -63,6 +65,11 @@ def store_verdict(
             findings.weight[row] = sent[1][lane]
             findings.load_factor[row] = sent[2][lane]
             findings.governing[row] = sent[3][lane]
+    if len(findings.excess):
+        sent = _send(design, at, where(load_factor < 1.0, excess, 0.0), excess, excess)
+        for lane in range(WIDTH):
+            if sent[0][lane] >= 0:
+                findings.excess[int(sent[0][lane])] = sent[1][lane]
     if len(findings.most_used):
         least_used, most_used = find_extreme_groups(structure, design)
         sent = _send(design, at, least_used, most_used, most_used)

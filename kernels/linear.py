@@ -8,13 +8,19 @@ from .bars.assembly import assemble_stiffness
 from .bars.geometry import is_mechanism
 from .bars.loads import apply_case
 from .bars.nodal import pull, rest_span
-from .bars.slenderness import note_compression, rate_slenderness, start_slenderness
+from .bars.slenderness import (
+    note_compression,
+    rate_slenderness,
+    slenderness_excess,
+    start_slenderness,
+)
 from .bars.utilisation import note_usage
 from .codes import TOLERANCE, Governing
 from .designs import take_designs
 from .findings import Findings, store_slenderness, store_state, store_verdict
 from .layout.structure import Structure
 from .layout.workspace import Workspace
+from .path.limits import sum_excess
 from .simd.jit import inlined, lane_kernel, routine
 from .simd.lanes import (
     WIDTH,
@@ -57,7 +63,7 @@ def solve_designs(
         solved &= ~mechanism
         if bounds.on_slenderness:
             start_slenderness(structure, work)
-        none = spread(0.0)
+        excess = none = spread(0.0)
         worst = Demands(none, none, none, none)
         for case in range(loading.cases):
             if loading.weighs:
@@ -68,6 +74,10 @@ def solve_designs(
             if bounds.on_slenderness and loading.strength[case]:
                 note_compression(structure, work)
             worst = check_case(structure, work, case, worst)
+            if len(findings.excess):
+                checks = everywhere(loading.strength[case] > 0.0)
+                sway = everywhere(loading.displacement[case] > 0.0)
+                excess += sum_excess(structure, work, where(solved, 1.0, 0.0), checks, sway)
             if len(findings.most_used):
                 strength = spread(loading.strength[case])
                 note_usage(structure, work.design, strength, everywhere(case == 0), every)
@@ -76,11 +86,14 @@ def solve_designs(
         slenderness = none
         if bounds.on_slenderness:
             slenderness = rate_slenderness(structure, work)
+            if len(findings.excess):
+                excess += slenderness_excess(structure, work)
             if len(findings.slenderness):
                 store_slenderness(work, findings)
         load_factor, cause = judge(worst, slenderness)
         cause = where(solved, cause, where(mechanism, Governing.MECHANISM, Governing.NOT_CONVERGED))
-        store_verdict(structure, work, findings, where(solved, load_factor, 0.0), cause, every)
+        load_factor = where(solved, load_factor, 0.0)
+        store_verdict(structure, work, findings, load_factor, cause, excess, every)
 
 
 @inlined

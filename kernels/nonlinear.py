@@ -7,18 +7,18 @@ from .algebra.skyline import inner_product
 from .bars.assembly import linearise, stress_of, unload
 from .bars.geometry import build_offset, is_mechanism
 from .bars.loads import apply_case
-from .bars.utilisation import note_usage
-from .codes import TOLERANCE, Governing
+from .bars.utilisation import excess_of, note_usage
+from .codes import SMALLEST_END, TOLERANCE, Governing
 from .designs import take_designs
 from .findings import Findings, add_work, store_state, store_verdict
 from .layout.structure import Structure
 from .layout.workspace import Workspace
 from .path.corrector import BALANCE_TOLERANCE
-from .path.limits import GOES_ON
+from .path.limits import GOES_ON, sum_excess
 from .path.plasticity import strain_rate
 from .path.segment import advance
 from .simd.jit import inlined, lane_kernel, routine
-from .simd.lanes import Lanes, Mask, any_of, everywhere, smaller, spread, where
+from .simd.lanes import Lanes, Mask, any_of, everywhere, larger, smaller, spread, where
 
 MAX_SEGMENTS = 2000
 SEGMENTS_PER_PLASTIC_BAR = 20
@@ -32,13 +32,16 @@ def follow_designs(
     """Analyse each design; stresses and displacements are recorded at its load factor.
 
     With `survey` > 0, limits are ignored and each path goes up to that load factor on its own.
+    For the `excess`, which goes with no other detail, a design that fails has a second round of
+    its paths in its lane, up to the full load and past its limits.
     """
     paths, full = structure.paths.count, survey if survey else 1.0
     detailed = everywhere(len(findings.most_used) + len(findings.ends) > 0)
     patience = (
         MAX_SEGMENTS + structure.law.plastic * SEGMENTS_PER_PLASTIC_BAR * structure.members.count
     )
-    load_factor = governing = turn = last_turn = segments = cause = spread(0.0)
+    load_factor = governing = turn = last_turn = segments = cause = excess = spread(0.0)
+    sums = everywhere(len(findings.excess) > 0)
     row, ended = 0, everywhere(True)
     vacant = ended
     while True:
@@ -46,17 +49,21 @@ def follow_designs(
             row = take_designs(structure, work, designs, row, vacant)
             load_factor = where(vacant, full, load_factor)
             governing = where(vacant, Governing.NONE, governing)
+            excess = where(vacant, 0.0, excess)
             turn, last_turn = where(vacant, 0.0, turn), where(vacant, paths - 1, last_turn)
         occupied = work.design.row[0] >= 0.0
         if not any_of(occupied):
             return
         path = path_of(structure, turn)
         target = spread(survey) if survey else load_factor  # going further would tell nothing
+        unlimited = sums & (turn >= paths)
+        target = where(unlimited, 1.0, target)
         if any_of(ended & occupied):
             cause = where(ended, start_path(structure, work, findings, path, target, ended), cause)
         segments = where(ended, 1.0, segments + 1.0)
         active = occupied & (cause < 0.0)
-        cause = where(active, advance(structure, work, target, not survey, active), cause)
+        reason = advance_lanes(structure, work, target, not survey, unlimited, active)
+        cause = where(active, reason, cause)
         cause = where((cause < 0.0) & (segments > patience), Governing.NOT_CONVERGED, cause)
 
         ended = occupied & (cause >= 0.0)
@@ -70,9 +77,12 @@ def follow_designs(
             if len(findings.mechanisms):
                 peaks = (cause == Governing.COLLAPSE) | (cause == Governing.LIMIT_POINT)
                 record_mechanism(structure, work, findings, path, ended & peaks)
+        last_turn = where(sums & governs, 2 * paths - 1, last_turn)
+        if any_of(ended & unlimited):
+            excess += where(ended & unlimited, path_excess(structure, work, end), 0.0)
         vacant = ended & (turn == last_turn)
         if any_of(vacant):
-            store_verdict(structure, work, findings, load_factor, governing, vacant)
+            store_verdict(structure, work, findings, load_factor, governing, excess, vacant)
         turn += where(ended, 1.0, 0.0)
 
 
@@ -107,6 +117,20 @@ def start_path(
 
 
 @inlined
+def advance_lanes(
+    structure: Structure, work: Workspace, target: Lanes, limited: bool, exempt: Mask, active: Mask
+) -> Lanes:
+    """`advance`, as if the load cases of the `exempt` lanes checked nothing."""
+    checks = work.checks
+    strength, sway = checks.strength[0], checks.displacement[0]
+    checks.strength[0] = where(exempt, 0.0, strength)
+    checks.displacement[0] = where(exempt, 0.0, sway)
+    cause = advance(structure, work, target, limited and any_of(~exempt), active)
+    checks.strength[0], checks.displacement[0] = strength, sway
+    return cause
+
+
+@inlined
 def final_load_factor(work: Workspace, target: Lanes, cause: Lanes) -> Lanes:
     """Exactly the target where the load was carried, and never the target where it was not."""
     reached = work.state.load_factor[0]
@@ -115,6 +139,16 @@ def final_load_factor(work: Workspace, target: Lanes, cause: Lanes) -> Lanes:
     ties = (target < 1.0) & (reached >= target * (1.0 - BALANCE_TOLERANCE))
     carried = (cause == Governing.NONE) | at_collapse | ties
     return where(carried, target, smaller(reached, JUST_BELOW * JUST_BELOW * target))
+
+
+@routine
+def path_excess(structure: Structure, work: Workspace, end: Lanes) -> Lanes:
+    """Of a path that has ended. One that ends early has the ratio 1 / `end` of stability too."""
+    for member in range(structure.members.count):
+        work.design.stress[member] = stress_of(structure, work, member)
+    strength, sway = work.checks.strength[0] > 0.0, work.checks.displacement[0] > 0.0
+    unstable = excess_of(1.0 / larger(end, SMALLEST_END))
+    return unstable + sum_excess(structure, work, end, strength, sway)
 
 
 @inlined

@@ -37,7 +37,9 @@ class Statics:
     def __call__(self, designs: Designs, findings: Findings, jobs: int, survey: float) -> None:
         self._runner(designs, findings, jobs, survey)
 
-    def blank_findings(self, count: int, usage: bool, states: bool) -> Findings:
+    def blank_findings(
+        self, count: int, usage: bool, states: bool, excess: bool = False
+    ) -> Findings:
         structure = self.structure
         paths, members = structure.paths.count, structure.members.count
         used = np.empty((2, count), dtype=np.int64) if usage else _NO_USAGE
@@ -49,6 +51,7 @@ class Statics:
             np.empty(count, np.int8),
             used[0],
             used[1],
+            np.empty(count if excess else 0),
             np.empty((count, paths)) if states else _NO_ROWS,
             np.empty((count, paths, members)) if states else _NO_BLOCKS,
             np.empty((count, paths, structure.skyline.size + 1)) if states else _NO_BLOCKS,

@@ -4,6 +4,7 @@ from ..layout.structure import Structure
 from ..layout.workspace import Workspace
 from ..simd.jit import routine
 from ..simd.lanes import Lanes, larger, magnitude, spread, where
+from .utilisation import excess_of
 
 COMPRESSED = 1e-6  # of a case's largest stress; less is the round-off of an idle member
 
@@ -38,3 +39,12 @@ def rate_slenderness(structure: Structure, work: Workspace) -> Lanes:
         design.usage[member] = larger(design.slenderness[member], design.usage[member])
         worst = larger(design.slenderness[member], worst)
     return worst
+
+
+@routine
+def slenderness_excess(structure: Structure, work: Workspace) -> Lanes:
+    """Summed over the members, once they are rated."""
+    total = spread(0.0)
+    for member in range(structure.members.count):
+        total += excess_of(work.design.slenderness[member])
+    return total

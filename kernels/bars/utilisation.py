@@ -1,11 +1,17 @@
 """How hard each member works, and which groups work least and most."""
 
-from ..codes import TOLERANCE
+from ..codes import HOPELESS, TOLERANCE
 from ..layout.bounds import Bounds
 from ..layout.structure import Structure
 from ..layout.workspace import LaneDesign
 from ..simd.jit import inlined, routine
 from ..simd.lanes import Lanes, Mask, larger, magnitude, smaller, spread, where
+
+
+@inlined
+def excess_of(ratio: Lanes) -> Lanes:
+    """What a ratio adds to a design's violation. NaN, as from ∞ over no limit, adds nothing."""
+    return smaller(larger(ratio, 1.0), HOPELESS) - 1.0
 
 
 @inlined

@@ -2,14 +2,17 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ..algebra.polynomials import differentiate, enclose, first_crossing, value_at
 from ..bars.assembly import branch_of, stress_of
-from ..bars.utilisation import stress_ratio
-from ..codes import TOLERANCE, Governing
+from ..bars.utilisation import excess_of, stress_ratio
+from ..codes import SMALLEST_END, TOLERANCE, Governing
 from ..layout.structure import Structure
+from ..layout.variables import CONTINUOUS
 from ..layout.workspace import Workspace
 from ..simd.jit import inlined, routine
-from ..simd.lanes import Lanes, Mask, any_of, fma, larger, magnitude, spread, where
+from ..simd.lanes import Lanes, Mask, any_of, fma, larger, magnitude, smaller, spread, where
 from ..simd.tables import Table
 
 # Causes of a stop that are not the end of the path
@@ -105,3 +108,34 @@ def keeps_limits(structure: Structure, work: Workspace) -> Mask:
         moved = magnitude(work.state.displacement[bounds.equation[k]]) * work.checks.displacement[0]
         worst = larger(moved * bounds.displacement[k], worst)
     return worst <= 1.0 + TOLERANCE
+
+
+@routine
+def sum_excess(
+    structure: Structure, work: Workspace, end: Lanes, strength: Mask, sway: Mask
+) -> Lanes:
+    """Of the design's stresses and displacements, over the columns of `Evaluation.ratios`.
+
+    They hold at the load factor `end`, and are extended in proportion to the full load.
+    """
+    bounds, design = structure.bounds, work.design
+    fixed_nodes = structure.shape is None
+    # What is not a number passes every limit in both senses, as a collapsed geometry is to.
+    scale = where((end > 0.0) | fixed_nodes, 1.0 / larger(end, SMALLEST_END), np.nan)
+    of_stresses = of_motions = spread(0.0)
+    for member in range(structure.members.count if bounds.on_stress else 0):
+        stress = design.stress[member] * scale
+        pull, push = smaller(stress, np.inf), smaller(-stress, np.inf)
+        per_limit = spread(bounds.compression[member])
+        if bounds.struts.count:
+            buckling = design.buckling[bounds.strut[member]]
+            listed = structure.sections.first[structure.members.group[member]] != CONTINUOUS
+            if listed and fixed_nodes:  # the lower of the two limits has the one column
+                per_limit = larger(buckling, per_limit)
+            else:
+                of_stresses += excess_of(push * buckling)
+        of_stresses += excess_of(pull * bounds.tension[member]) + excess_of(push * per_limit)
+    for k in range(bounds.displacements):
+        ratio = work.state.displacement[bounds.equation[k]] * scale * bounds.displacement[k]
+        of_motions += excess_of(smaller(ratio, np.inf)) + excess_of(smaller(-ratio, np.inf))
+    return where(strength, of_stresses, 0.0) + where(sway, of_motions, 0.0)
