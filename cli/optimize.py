@@ -69,7 +69,7 @@ def _optimize(arguments: argparse.Namespace) -> int:
 
     from ..experiments.errors import StudyError
     from ..experiments.planning import plan_study
-    from ..experiments.study_of_one import store_run, study_of_one
+    from ..experiments.storing import store_run, study_of_one
     from .printing import say
 
     study = study_of_one(problem, method, seed, budget)

@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--dry-run",
         action="store_true",
-        help="check the study, print its runs, analyses and likely disk use, and write nothing",
+        help="check the study, print its runs, analyses and disk use at most, and write nothing",
     )
 
 
@@ -101,5 +101,5 @@ def _dry_run(arguments: argparse.Namespace) -> int:
     }
     if len(plan.missing) < len(plan.ids):
         fields["missing"] = f"{len(plan.missing):,}; the figures below are for these"
-    print_fields(fields | {"analyses": analyses, "disk": f"about {decimal(forecast.disk_bytes)}"})
+    print_fields(fields | {"analyses": analyses, "disk": f"up to {decimal(forecast.disk_bytes)}"})
     return 0

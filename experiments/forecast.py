@@ -1,16 +1,20 @@
 """What a study will cost, told without running anything."""
 
-from math import prod
+from math import log, prod
 from typing import NamedTuple
 
 import numpy as np
 
 from ..search.paper.methods import Generational
 from ..search.registry import MethodSpec
-from .disk_use import run_bytes
+from ..trusses.variables import Variables
 from .planning import StudyPlan
 
 LOCAL_SEARCH_SHARE = 0.7  # of its iterations that a local search uses
+
+# Bytes on disk where nothing repeats, as with random designs. Most methods' logs compress better.
+RUN_BYTES, ROW_BYTES, FLOAT_BYTES, BYTES_PER_BIT = 100, 16, 8.5, 0.2
+NEW_BESTS = 10  # for each e-fold of a run's analyses
 
 
 class Forecast(NamedTuple):
@@ -18,7 +22,7 @@ class Forecast(NamedTuple):
 
     analyses: int
     analyses_are_exact: bool
-    disk_bytes: int
+    disk_bytes: int  # a rough upper bound
     open_ended: list[str]  # methods that alone know when they stop; not counted
 
 
@@ -43,8 +47,15 @@ def forecast_study(plan: StudyPlan) -> Forecast:
             open_ended.add(method.name)
         bests_only = study.log == "improvements" or method.load().logs_improvements_only
         analyses += int(runs) * each
-        size += runs * run_bytes(problem, method, each, bests_only)
+        size += runs * _run_bytes(problem.variables, each, bests_only)
     return Forecast(analyses, exact, round(size), sorted(open_ended))
+
+
+def _run_bytes(variables: Variables, analyses: int, bests_only: bool) -> float:
+    bits = np.log2(variables.upper[variables.integer] + 1).sum()
+    design = float(BYTES_PER_BIT * bits + FLOAT_BYTES * np.count_nonzero(~variables.integer))
+    rows = min(analyses, NEW_BESTS * log(analyses + 1)) if bests_only else analyses
+    return RUN_BYTES + 2 * design + rows * (ROW_BYTES + design)
 
 
 def _is_generational(method: MethodSpec) -> bool:

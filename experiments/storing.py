@@ -3,15 +3,23 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
+
+import tomli_w
 
 from ..formats.problem.writer import dump_problem
 from ..results.store.lock import lock_folder
+from ..results.store.schema import encode
 from ..results.store.writer import StudyWriter
+from ..search.registry import MethodSpec
+from ..search.run import Run
 from ..trusses.errors import printable, warn
+from ..trusses.model import Problem
+from .environment import describe_environment
 from .errors import StudyError
 from .planning import StudyPlan, version_doubts, with_environment
-from .study_text import study_text
-from .workers.batch import Outcome
+from .study_file import StudyDefinition
+from .workers.batch import Outcome, Task, log_table, run_row
 
 
 class Store:
@@ -42,16 +50,6 @@ class Store:
             self._writer.add(outcome.problem, outcome.rows, outcome.evaluations)
 
 
-def _files(plan: StudyPlan) -> dict[Path, str]:
-    """The texts that tell how the runs were made."""
-    folder, study = plan.folder, plan.study
-    stored = {problem.name: problem for problem in plan.manifest.problems}
-    files = {folder.problem_file(stored[p.name]): dump_problem(p) for p in study.problems}
-    for source, texts in {m.source: m.texts for m in study.methods if m.source}.items():
-        files |= {folder.method_file(source, module): text for module, text in texts.items()}
-    return files | {folder.study_file: study.text or study_text(plan)}
-
-
 @contextmanager
 def open_store(plan: StudyPlan) -> Iterator[Store]:
     """Lock the plan's folder, and create or extend the study there."""
@@ -69,3 +67,67 @@ def open_store(plan: StudyPlan) -> Iterator[Store]:
                     "resume"
                 )
             ) from error
+
+
+def study_of_one(
+    problem: Problem, method: MethodSpec, seed: int, budget: int | None
+) -> StudyDefinition:
+    """All have one name, so that single runs can gather in one folder."""
+    budget = method.default_budget_for(problem.variables) if budget is None else budget
+    return StudyDefinition("optimize", [problem], [method], [budget], [seed], "all")
+
+
+def store_run(plan: StudyPlan, run: Run) -> None:
+    """That of a `study_of_one`, unless the folder has it."""
+    with open_store(plan) as store:
+        if len(store.plan.missing):
+            study, [label] = store.plan.study, store.plan.manifest.plan.variants
+            [problem], [method], [budget] = study.problems, study.methods, study.budgets
+            task = Task(int(store.plan.ids[0]), method, label, budget, run.seed)
+            rows, log = [run_row(problem, task, run)], encode(log_table(problem, task, run))
+            store.add(Outcome(0, problem.name, rows, [], log, run.seconds, describe_environment()))
+
+
+def _files(plan: StudyPlan) -> dict[Path, str]:
+    """The texts that tell how the runs were made."""
+    folder, study = plan.folder, plan.study
+    stored = {problem.name: problem for problem in plan.manifest.problems}
+    files = {folder.problem_file(stored[p.name]): dump_problem(p) for p in study.problems}
+    for source, texts in {m.source: m.texts for m in study.methods if m.source}.items():
+        files |= {folder.method_file(source, module): text for module, text in texts.items()}
+    return files | {folder.study_file: study.text or _study_text(plan)}
+
+
+def _study_text(plan: StudyPlan) -> str:
+    """For a study that had no file. It names the folder's own copies of the problems."""
+    study, seeds = plan.study, plan.study.seeds
+    files = {entry.name: plan.folder.problem_file(entry) for entry in plan.manifest.problems}
+    settings = {
+        "name": study.name,
+        "description": study.description or None,
+        "problems": [
+            files[problem.name].relative_to(plan.folder.path).as_posix()
+            for problem in study.problems
+        ],
+        "seeds": len(seeds) if seeds == range(len(seeds)) else list(seeds),
+        "budget": study.budgets[0] if len(study.budgets) == 1 else list(study.budgets),
+        "log": None if study.log == "all" else study.log,
+        "success_tolerance": study.success_tolerance,
+        "methods": [{"name": m.name, **_unswept(m.parameters)} for m in study.methods],
+    }
+    return tomli_w.dumps({key: value for key, value in settings.items() if value is not None})
+
+
+def _unswept(parameters: dict[str, Any]) -> dict[str, Any]:
+    return {
+        key: [value] if isinstance(value, list) else value  # a bare list would be swept
+        for key, value in parameters.items()
+        if not _holds_none(value)
+    }
+
+
+def _holds_none(value: Any) -> bool:
+    """TOML has no way to write it."""
+    if isinstance(value, dict | list):
+        return any(map(_holds_none, value.values() if isinstance(value, dict) else value))
+    return value is None

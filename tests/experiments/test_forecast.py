@@ -14,29 +14,20 @@ def forecast(path):
 @pytest.mark.parametrize(
     "settings",
     [
-        {"budget": 3000, "seeds": 2},
-        {"budget": 500, "seeds": 30, "log": "improvements"},
-        {"budget": None, "seeds": 2, "methods": ["aco", "ga", "ga+ls", "angel"]},
+        {"problems": ["classic-25", "shape-18"], "methods": ["random"], "budget": 3000},
+        {"methods": ["ga", "angel"], "budget": 500, "seeds": 30, "log": "improvements"},
+        {"methods": ["aco", "ga", "ga+ls", "angel"], "budget": None},
     ],
     ids=["all", "improvements", "generations"],
 )
-def test_the_forecast_is_within_a_factor_of_two(tmp_path, settings):
-    path = write_study(tmp_path, **{"methods": ["ga", "angel"]} | settings)
+def test_it_tells_the_analyses_and_bounds_the_disk_use(tmp_path, settings):
+    path = write_study(tmp_path, **{"seeds": 2} | settings)
     expected = forecast(path)
     study = at.run_study(path, tmp_path / "out", jobs=1)
     size = sum(file.stat().st_size for file in study.path.rglob("*.parquet"))
-    assert 0.5 < expected.disk_bytes / size < 2
+    assert 1 < expected.disk_bytes / size < (2 if settings["methods"] == ["random"] else 5)
     ratio = expected.analyses / study.runs["evaluations"].sum()
     assert ratio == 1 if expected.analyses_are_exact else 0.5 < ratio < 2
-
-
-@pytest.mark.parametrize("method", ["aco", "aco+ga", "ga", "angel", "random"])
-def test_the_forecast_allows_for_how_a_method_repeats_itself(tmp_path, method):
-    path = write_study(tmp_path, problems=["classic-25"], methods=[method], seeds=2, budget=20_000)
-    expected = forecast(path)
-    study = at.run_study(path, tmp_path / "out", jobs=1)
-    size = sum(file.stat().st_size for file in study.path.rglob("*.parquet"))
-    assert 1 / 1.6 < expected.disk_bytes / size < 1.6
 
 
 def test_stored_runs_are_not_counted_again(tmp_path):
@@ -49,16 +40,6 @@ def test_a_method_that_alone_knows_its_end_is_named(tmp_path):
     expected = forecast(write_study(tmp_path, budget=None, methods=["exact", "guided"]))
     assert (expected.open_ended, expected.analyses) == (["exact"], 3 * 2000)
     assert not expected.analyses_are_exact
-
-
-@pytest.mark.parametrize("method", ["ga", "random"])
-@pytest.mark.parametrize("problem", ["size-72", "shape-18"])
-def test_the_forecast_knows_which_methods_log_every_digit(tmp_path, problem, method):
-    path = write_study(tmp_path, problems=[problem], methods=[method], seeds=2, budget=3000)
-    expected = forecast(path)
-    study = at.run_study(path, tmp_path / "out", jobs=1)
-    size = sum(file.stat().st_size for file in study.path.rglob("*.parquet"))
-    assert 1 / 1.6 < expected.disk_bytes / size < 1.6
 
 
 def test_a_default_budget_that_grows_with_the_problem_is_counted(tmp_path):
