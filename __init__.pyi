@@ -8,6 +8,7 @@ from .analysis.paths.stiffness import hessian as hessian
 from .analysis.paths.tracing import trace as trace
 from .analysis.ratios import ratios as ratios
 from .analysis.single_design import analyze as analyze
+from .analysis.slopes import slopes as slopes
 from .experiments.errors import StudyError as StudyError
 from .experiments.optimization import optimize as optimize
 from .experiments.runner import run_study as run_study

@@ -1,12 +1,13 @@
 """What the evaluator says about a batch of designs."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ..kernels.codes import GOVERNING_NAMES
 from ..trusses.model import Designs, Flags, Floats, Integers
@@ -19,6 +20,7 @@ class Detail(Enum):
     USAGE = "usage"  # `least_used` and `most_used`
     VIOLATION = "violation"  # `violation`
     RATIOS = "ratios"  # `ratios`, `mechanisms` and `violation`
+    SLOPES = "slopes"  # those, and `slopes`
 
 
 class Constraints(NamedTuple):
@@ -40,6 +42,14 @@ class Constraints(NamedTuple):
         return np.broadcast_to(CapacityTable(self)(designs), shape).copy()
 
 
+class Roles(NamedTuple):
+    """What each of the `Constraints` limits."""
+
+    kind: NDArray[np.object_]  # as `ratios` calls it for the largest sections
+    group: Integers  # that of its member, or -1 if it belongs to none
+    stress: Flags  # its demand is that member's stress
+
+
 class CapacityTable:
     """`Constraints.capacities` for many calls. Where no section has a say, it gives one row."""
 
@@ -57,6 +67,30 @@ class CapacityTable:
         return np.asarray(self._table.take(sections + self._first))
 
 
+class Slopes(ABC):
+    """What `Evaluation.slopes` holds for each design. Nothing is worked out until it is asked for.
+
+    Constraints are named by their columns in `Evaluation.ratios`. Slopes are by each group's area
+    and then by each shape value. A range's radius follows its law; a listed section's is held.
+    """
+
+    @abstractmethod
+    def of(self, constraints: ArrayLike, dtype: DTypeLike = np.float64) -> NDArray[Any]:
+        """(constraints, variables), as float64 or float32; a row of NaN where none are exact."""
+
+    @abstractmethod
+    def of_weight(self) -> Floats:
+        """(variables,)"""
+
+    @abstractmethod
+    def capacity_powers(self, constraints: ArrayLike) -> Floats:
+        """∂ ln capacity / ∂ ln area, for the area of each constraint's own member."""
+
+    @abstractmethod
+    def capacities(self, constraints: ArrayLike) -> Floats:
+        """Their rows of `Constraints.capacity`, but in this design's shape."""
+
+
 @dataclass(frozen=True, eq=False)
 class Evaluation:
     """Analysed designs; every array has a row per design."""
@@ -72,6 +106,7 @@ class Evaluation:
     # (designs, kinked constraints, groups), where there are such constraints: each group's share
     # of the work in the mode of a collapse or a limit point. At any other end all shares are 0.
     mechanisms: Floats | None = None
+    slopes: tuple[Slopes, ...] | None = None  # None also where the problem has no exact ones
 
     @cached_property
     def governing(self) -> NDArray[np.object_]:
@@ -101,4 +136,6 @@ class Evaluation:
             own["ratios"] = self.ratios[rows].copy("K")
         if self.mechanisms is not None:
             own["mechanisms"] = self.mechanisms[rows].copy("K")
+        if self.slopes is not None:
+            own["slopes"] = self.slopes[rows]
         return part

@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 from ..trusses.errors import ProblemError
 from ..trusses.model import Designs, Floats, Problem
 from ..trusses.sections import require_sole_catalog
-from .evaluation import Constraints, Detail, Evaluation
+from .design_slopes import exact_slopes
+from .evaluation import Constraints, Detail, Evaluation, Roles
 from .limits.checklist import HOPELESS, checklist
 from .weighing import Weigher
 
-_FROM_RATIOS = Detail.VIOLATION, Detail.RATIOS
+_FROM_RATIOS = Detail.VIOLATION, Detail.RATIOS, Detail.SLOPES
 
 
 def evaluate(
@@ -94,20 +95,30 @@ class Evaluator:
     def constraints(self) -> Constraints:
         return self._checks.columns.constraints
 
+    @property
+    def roles(self) -> Roles:
+        return self._checks.roles
+
     def compile(self, detail: Detail = Detail.NONE) -> None:
         """Compile or load the kernels now: off a run's clock, and before workers look for them."""
         no_designs = self.variables.check([])
         self._checks.judge(no_designs)
         if detail in _FROM_RATIOS:
             _ = self._checks.columns, self._checks.compiled.buckling_stresses(no_designs)
+        if detail is Detail.SLOPES:
+            self._checks.compiled.buckling_powers(self.variables.each_section()[-1])
+            _ = self._checks.compiled.adjoints
 
     def __call__(self, designs: ArrayLike, detail: Detail = Detail.NONE) -> Evaluation:
         checked = self.variables.check(designs)
         usage = detail is Detail.USAGE
         found = self._checks.judge(checked, jobs=self.jobs, usage=usage)
-        ratios = mechanisms = violation = None
-        if detail is Detail.RATIOS:
-            ratios, mechanisms = self._checks.ratios(checked, self.jobs)
+        ratios = mechanisms = violation = slopes = None
+        if detail in (Detail.RATIOS, Detail.SLOPES):
+            survey = self._checks.survey(checked, self.jobs)
+            ratios, mechanisms = self._checks.ratios(survey)
+            if detail is Detail.SLOPES:
+                slopes = exact_slopes(self._checks, survey, ratios)
         if detail in _FROM_RATIOS:
             violation = self._violation(checked, found.load_factor, ratios)
         return Evaluation(
@@ -120,6 +131,7 @@ class Evaluator:
             ratios=ratios,
             violation=violation,
             mechanisms=mechanisms,
+            slopes=slopes,
         )
 
     def _violation(self, designs: Designs, load_factor: Floats, ratios: Floats | None) -> Floats:
@@ -127,7 +139,7 @@ class Evaluator:
         violation = 1 - load_factor
         if len(broken := np.flatnonzero(violation)):
             own = (
-                self._checks.ratios(designs[broken], self.jobs)[0]
+                self._checks.ratios(self._checks.survey(designs[broken], self.jobs))[0]
                 if ratios is None
                 else ratios[broken]
             )

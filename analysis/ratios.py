@@ -37,18 +37,17 @@ def ratio_table(checks: Checklist, design: Designs) -> tuple["pd.DataFrame", Int
     """
     import pandas as pd
 
-    limits, order, place, _ = checks.columns
+    place = checks.columns.place
     cases = np.append(checks.compiled.structure.paths.case.array.astype(np.int64), NOWHERE)
-    kinds = [np.broadcast_to(limit.kinds(design), count) for limit, count in limits]
     table = pd.DataFrame(
         {
-            "kind": np.concatenate([np.empty(0, dtype=object), *kinds])[order],
+            "kind": checks.kinds(design),
             "load_case": cases[place.path],
             "member": place.member,
             "node": place.node,
             "direction": place.direction,
             "mode": place.mode,
-            "ratio": checks.ratios(design[None], 1)[0][0],
+            "ratio": checks.ratios(checks.survey(design[None]))[0][0],
         }
     )
     table = table[(np.array(place) != NOWHERE).any(axis=0)]

@@ -1,11 +1,12 @@
 """Each member's buckling stress for a batch of designs, without analysing them."""
 
 from ..trusses.model import Floats, Integers
+from .bars.buckling import buckling_power
 from .designs import take_designs
 from .layout.structure import Structure
 from .layout.workspace import Workspace
 from .simd.jit import lane_kernel
-from .simd.lanes import WIDTH, everywhere
+from .simd.lanes import WIDTH, everywhere, first_lane
 from .simd.tables import cells
 
 
@@ -20,3 +21,13 @@ def find_buckling_stresses(
         for lane in range(min(WIDTH, len(designs) - start)):
             for member in range(structure.members.count):
                 stresses[start + lane, member] = 1.0 / per_stress[strut[member]][lane]
+
+
+@lane_kernel
+def find_buckling_powers(
+    structure: Structure, work: Workspace, designs: Integers, powers: Floats
+) -> None:
+    """Fill `powers`, (members,), with the `buckling_power` of one design."""
+    take_designs(structure, work, designs, 0, everywhere(True))
+    for member in range(structure.members.count):
+        powers[member] = first_lane(buckling_power(structure, work, member))

@@ -67,6 +67,7 @@ class Method(ABC):
 class Batch(NamedTuple):
     phase: str
     designs: Designs
+    detail: Detail | None = None  # None leaves the method's as it is
 
 
 T = TypeVar("T")
@@ -90,7 +91,8 @@ class Script(Method):
     def ask(self) -> Designs | None:
         if self._batch is None:
             return None
-        self.phase, designs = self._batch
+        self.phase, designs, detail = self._batch
+        self.detail = detail or self.detail
         return designs
 
     def tell(self, evaluation: Evaluation) -> None:
@@ -107,4 +109,4 @@ def stop_after(analyses: int, steps: Steps[None]) -> Steps[None]:
         while len(batch.designs) < analyses:
             analyses -= len(batch.designs)
             batch = steps.send((yield batch))
-        yield Batch(batch.phase, batch.designs[:analyses])
+        yield batch._replace(designs=batch.designs[:analyses])

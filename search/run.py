@@ -73,6 +73,7 @@ class Run:
     status: str  # the method's own last word, if it has one
     log: Log = field(repr=False)
     run_id: int = 0
+    slopes: int = 0  # the analyses that had exact slopes
 
     def _repr_html_(self) -> str:
         best = self.best

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..analysis.evaluation import Constraints
+from ..analysis.evaluation import Constraints, Roles
 from ..trusses.errors import ProblemError
 from ..trusses.model import Designs, Flags, Floats, Integers
 
@@ -46,7 +46,8 @@ class SearchSpace:
     areas: Floats  # (sections,) ascending
     group_weights: Floats  # (groups, sections)
     budget: int | None = None  # the analyses that the run may spend
-    constraints: Constraints | None = None  # for a method whose `detail` is `Detail.RATIOS`
+    constraints: Constraints | None = None  # for a method whose `detail` is `RATIOS` or `SLOPES`
+    roles: Roles | None = None  # likewise
 
     @property
     def groups(self) -> int:
@@ -105,13 +106,18 @@ class MixedSpace(SearchSpace):
     """The space of a problem with several catalogs, a continuous area or a shape variable."""
 
     def __init__(
-        self, weigher: "Weigher", budget: int | None, constraints: Constraints | None
+        self,
+        weigher: "Weigher",
+        budget: int | None,
+        constraints: Constraints | None,
+        roles: Roles | None = None,
     ) -> None:
         variables = weigher.variables
         self._weigher = weigher
         vars(self).update(  # the fields are frozen
             budget=budget,
             constraints=constraints,
+            roles=roles,
             lower=variables.lower.copy(),
             upper=variables.upper.copy(),
             integer=variables.integer.copy(),

@@ -8,7 +8,7 @@ from weakref import finalize
 
 import numpy as np
 
-from ...kernels.capacities import find_buckling_stresses
+from ...kernels.capacities import find_buckling_powers, find_buckling_stresses
 from ...kernels.findings import Findings
 from ...kernels.layout.ordering import number_freedoms
 from ...kernels.layout.structure import Structure
@@ -19,6 +19,7 @@ from .batches import borrowed
 from .statics import Statics
 
 if TYPE_CHECKING:
+    from .adjoints import Adjoints
     from .spectrum import Spectrum
 
 Prepared = TypeVar("Prepared")
@@ -68,6 +69,29 @@ class CompiledProblem:
     def _rate(self) -> Callable[[Structure, Workspace, Designs, Floats], None]:
         samples = allocate_workspace(self.structure), np.empty((0, 0), np.int64), np.empty((0, 0))
         return specialise(find_buckling_stresses, self.structure, *samples)
+
+    def buckling_powers(self, design: Designs) -> Floats:
+        """(members,) of one design: the power of Euler's stress that the rule's follows there."""
+        powers = np.ones(self.structure.members.count)
+        if self.structure.bounds.struts.count:
+            with borrowed(self._idle, partial(allocate_workspace, self.structure)) as work:
+                self._rate_powers(self.structure, work, design[None].view(np.int64), powers)
+        return powers
+
+    @cached_property
+    def _rate_powers(self) -> Callable[[Structure, Workspace, Designs, Floats], None]:
+        samples = allocate_workspace(self.structure), np.empty((0, 0), np.int64), np.empty(0)
+        return specialise(find_buckling_powers, self.structure, *samples)
+
+    @cached_property
+    def adjoints(self) -> "Adjoints | None":
+        """None where a state depends on the path to it, or on each design's buckling modes."""
+        problem = self.problem
+        if problem.material.yield_stress or problem.imperfection or not problem.load_cases:
+            return None
+        from .adjoints import Adjoints
+
+        return Adjoints(self.structure)
 
     @cached_property
     def offset_statics(self) -> Statics:

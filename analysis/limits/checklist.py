@@ -4,12 +4,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...kernels.findings import Findings
 from ...trusses.model import Designs, Floats, Integers, Problem
 from ..compiled.problem import compiled_problem, once_per_problem
 from ..compiled.statics import Statics
-from ..evaluation import Constraints
+from ..evaluation import Constraints, Roles
 from .displacement import Displacement
 from .frequency import Frequency
 from .kind import NOWHERE, Limit, Place
@@ -84,10 +85,27 @@ class Checklist:
             Constraints(*(np.concatenate(part)[order] for part in zip(*parts, strict=True))),
         )
 
-    def ratios(self, designs: Designs, jobs: int) -> tuple[Floats, Floats | None]:
+    @cached_property
+    def roles(self) -> Roles:
+        (limits, order, place, _), problem = self.columns, self.compiled.problem
+        kinds = self.kinds(problem.variables.each_section()[-1])
+        stress = [np.full(count, isinstance(limit, Stress)) for limit, count in limits]
+        groups = np.append(problem.member_groups, NOWHERE)[place.member]
+        return Roles(kinds, groups, np.concatenate([np.empty(0, np.bool_), *stress])[order])
+
+    def kinds(self, design: Designs) -> NDArray[np.object_]:
+        """What each column is called for this design."""
+        limits, order, *_ = self.columns
+        kinds = [np.broadcast_to(limit.kinds(design), count) for limit, count in limits]
+        return np.concatenate([np.empty(0, dtype=object), *kinds])[order]
+
+    def survey(self, designs: Designs, jobs: int = 1) -> Survey:
+        return Survey(self.compiled, designs, jobs)
+
+    def ratios(self, survey: Survey) -> tuple[Floats, Floats | None]:
         """`Evaluation.ratios` and `Evaluation.mechanisms`."""
         limits, order, place, constraints = self.columns
-        survey, problem = Survey(self.compiled, designs, jobs), self.compiled.problem
+        designs, problem = survey.designs, self.compiled.problem
         with np.errstate(all="ignore"):  # a collapsed geometry leaves any numbers behind
             parts = [limit.ratios(survey) for limit, _ in limits]
         ratios = np.hstack([np.empty((len(designs), 0)), *parts]).take(order, axis=1)

@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from ...kernels.codes import Governing
-from ...trusses.model import Floats, Integers
+from ...trusses.model import Designs, Floats, Integers
 from ..evaluation import Constraints
-from .kind import Limit, Place, by_column, constant, first_peak, on_paths
+from .kind import Limit, Place, Response, by_column, constant, first_peak, on_paths
 from .states import DesignState, Survey
 
 
@@ -26,6 +26,10 @@ class Displacement(Limit):
 
     def ratios(self, survey: Survey) -> Floats:
         return by_column(survey.displacements(self._equations) / self._capacities, self._paths)
+
+    def slopes(self, design: Designs, columns: Integers, ratios: Floats) -> Response:
+        own = columns % len(self._equations)
+        return Response(len(self.problem.members) + self._equations[own], 1 / self._capacities[own])
 
     def locate(self, state: DesignState, cause: Governing) -> Place:
         path, node, axis = first_peak(self._sways(state))

@@ -11,6 +11,7 @@ from ...kernels.findings import Findings
 from ...trusses.model import Designs, Flags, Floats, FrequencyLimit, Integers
 from ..compiled.statics import Statics
 from ..evaluation import Constraints
+from ..mode_slopes import mode_slopes
 from .kind import NOWHERE, Limit, Place, constant, first_peak
 from .states import DesignState, Survey
 
@@ -43,6 +44,11 @@ class Frequency(Limit):
 
     def ratios(self, survey: Survey) -> Floats:
         return self._modelled.ratios_of(survey.designs, survey.jobs)
+
+    def slopes(self, design: Designs, columns: Integers, ratios: Floats) -> Floats:
+        modes, least = self._modelled.modes[columns], self._modelled.least[columns]
+        by_logarithm = mode_slopes(self.compiled, design, int(modes.max()), ACCURACY_NEAR_ONE)
+        return np.asarray(np.where(least, -ratios, ratios)[:, None] * by_logarithm[modes - 1])
 
     def locate(self, state: DesignState, cause: Governing) -> Place:
         (column,) = first_peak(self._stated.ratios_of(state.designs, 1)[0])

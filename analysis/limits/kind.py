@@ -27,6 +27,20 @@ class Place(NamedTuple):
     mode: Any = NOWHERE  # from 1
 
 
+class Response(NamedTuple):
+    """Ratios that are a multiple of a stress or a displacement on their path."""
+
+    source: Integers  # a member, or the number of members plus an equation
+    scale: Floats
+
+
+class Powers(NamedTuple):
+    """∂ ln capacity / ∂ ln of the area and of the length of a constraint's member."""
+
+    area: Floats | float = 0.0
+    length: Floats | float = 0.0
+
+
 class Limit(ABC):
     """One kind of limit on one problem. Making one costs nothing; the problem may well lack it."""
 
@@ -53,6 +67,21 @@ class Limit(ABC):
     @abstractmethod
     def ratios(self, survey: Survey) -> Floats:
         """(designs, columns)"""
+
+    def slopes(self, design: Designs, columns: Integers, ratios: Floats) -> Response | ArrayLike:
+        """Of some columns, which have these ratios, with the capacities held.
+
+        That is a response, or else (columns, variables), with NaN where differences must serve.
+        """
+        return np.nan
+
+    def powers(self, design: Designs, columns: Integers) -> Powers:
+        """How their capacities follow. A range's radius follows its law; a section's is held."""
+        return Powers()
+
+    def capacities(self, design: Designs, columns: Integers) -> Floats | None:
+        """Their rows of `Constraints.capacity` in this design's shape, if that has a say."""
+        return None
 
     def kinds(self, design: Designs) -> ArrayLike:
         """What its columns are called for this design, in one word or in one each."""

@@ -12,7 +12,7 @@ from ...trusses.geometry import lengths_of, radii_of
 from ...trusses.model import Analysis, Designs, Floats, Integers, Limits, Material
 from ..compiled.statics import Statics
 from ..evaluation import Constraints
-from .kind import Limit, Place, by_section, first_peak
+from .kind import Limit, Place, Powers, by_section, first_peak
 from .states import DesignState, Survey
 
 
@@ -40,6 +40,13 @@ class Slenderness(Limit):
         found = self._linear.blank_findings(len(survey.designs), usage=False, states=True)
         self.judge(survey.designs, survey.jobs, found)
         return found.slenderness
+
+    def slopes(self, design: Designs, columns: Integers, ratios: Floats) -> float:
+        return 0.0
+
+    def powers(self, design: Designs, columns: Integers) -> Powers:
+        groups = self.problem.member_groups[columns]
+        return Powers(self.compiled.structure.sections.radius_exponent.array[groups], -1.0)
 
     def locate(self, state: DesignState, cause: Governing) -> Place:
         return Place(member=first_peak(self._of_one(state))[0])

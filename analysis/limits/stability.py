@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...kernels.codes import Governing
-from ...trusses.model import Designs, Floats
+from ...trusses.model import Designs, Floats, Integers
 from ..evaluation import Constraints
 from .kind import Limit, Place, constant
-from .states import SMALLEST_END, DesignState, Survey
+from .states import HORIZON, SMALLEST_END, DesignState, Survey
 
 
 class Stability(Limit):
@@ -28,6 +28,9 @@ class Stability(Limit):
 
     def ratios(self, survey: Survey) -> Floats:
         return 1 / np.maximum(survey.beyond[0], SMALLEST_END)
+
+    def slopes(self, design: Designs, columns: Integers, ratios: Floats) -> ArrayLike:
+        return np.where(ratios == 1 / HORIZON, 0.0, np.nan)[:, None]
 
     def kinds(self, design: Designs) -> ArrayLike:
         return "stability"

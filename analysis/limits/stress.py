@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...kernels.codes import Governing
-from ...trusses.model import Designs, Floats, Integers
+from ...kernels.layout.bounds import EULER_BY_AREA
+from ...trusses.model import Designs, Flags, Floats, Integers
 from ..compiled.problem import CompiledProblem
 from ..evaluation import CapacityTable, Constraints
-from .kind import Limit, Place, by_column, by_section, first_peak, on_paths
+from .kind import Limit, Place, Powers, Response, by_column, by_section, first_peak, on_paths
 from .states import DesignState, Survey
 
 
@@ -41,14 +42,44 @@ class Stress(Limit):
         stresses = survey.stresses(self._of_a_path.members)
         return by_column(stresses / self._capacities(survey.designs)[..., None, :], self._paths)
 
+    def slopes(self, design: Designs, columns: Integers, ratios: Floats) -> Response:
+        members = self._of_a_path.members
+        own = columns % len(members)
+        return Response(members[own], 1 / self._capacities(design[None]).ravel()[own])
+
+    def powers(self, design: Designs, columns: Integers) -> Powers:
+        structure, members = self.compiled.structure, self._of_a_path.members
+        if not structure.bounds.struts.count:
+            return Powers()
+        own = columns % len(members)
+        power = self.compiled.buckling_powers(design)[members[own]] * self._buckles(design)[own]
+        groups = self.problem.member_groups[members[own]]
+        by_area = structure.bounds.struts.rule.array[groups] == EULER_BY_AREA
+        of_euler = np.where(by_area, 1.0, 2 * structure.sections.radius_exponent.array[groups])
+        return Powers(power * of_euler, -2 * power)
+
+    def capacities(self, design: Designs, columns: Integers) -> Floats | None:
+        members, _, varying, constraints = self._of_a_path
+        if not self.problem.shape or varying == len(members):
+            return None
+        designs, own = self._each_section.copy(), columns % len(members)
+        designs[:, self.problem.group_count :] = design[self.problem.group_count :]
+        capacity, moved = constraints.capacity[own], own >= varying
+        capacity[moved] = self.compiled.buckling_stresses(designs).T[members[own[moved]]]
+        return capacity
+
     def kinds(self, design: Designs) -> ArrayLike:
-        members, struts, varying, _ = self._of_a_path
-        kinds = np.full(len(members), "buckling", dtype=object)
-        kinds[:struts] = "tension"
-        limits = self.problem.limits.compression[self.problem.member_groups[members]]
-        crushed = -self._capacities(design[None]).ravel() == limits
-        kinds[struts:varying][crushed[struts:varying]] = "compression"
+        kinds = np.where(self._buckles(design), "buckling", "compression").astype(object)
+        kinds[: self._of_a_path.struts] = "tension"
         return np.tile(kinds, len(self._paths))
+
+    def _buckles(self, design: Designs) -> Flags:
+        """Which columns of a path have a buckling stress for their capacity."""
+        members, struts, varying, _ = self._of_a_path
+        limits = self.problem.limits.compression[self.problem.member_groups[members]]
+        columns = np.arange(len(members))
+        lower = -self._table(design[None]).ravel() != limits
+        return np.asarray((columns >= varying) | ((columns >= struts) & lower))
 
     def locate(self, state: DesignState, cause: Governing) -> Place:
         sense = 1 if cause == Governing.TENSION else -1
@@ -76,6 +107,10 @@ class Stress(Limit):
     @cached_property
     def _paths(self) -> Integers:
         return self.paths_with("strength")
+
+    @cached_property
+    def _each_section(self) -> Designs:
+        return self.problem.variables.each_section()
 
     @cached_property
     def _of_a_path(self) -> _PathColumns:

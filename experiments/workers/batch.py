@@ -135,6 +135,7 @@ def run_row(problem: Problem, task: Task, run: Run) -> dict[str, Any]:
         "seconds": run.seconds,
         "best_values": best.values.tolist(),
         "source": task.method.source,
+        "slopes": run.slopes,
     }
 
 

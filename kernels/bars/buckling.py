@@ -15,18 +15,10 @@ EXPONENTIAL_TERMS = 18  # for every digit, up to an exponent of 1 in size
 @routine
 def rate_struts(structure: Structure, work: Workspace) -> None:
     """Set the reciprocal of each strut's buckling stress, for the design in each lane."""
-    struts, modulus, design = structure.bounds.struts, structure.law.modulus, work.design
+    struts, design = structure.bounds.struts, work.design
     for strut in range(struts.count):
-        member = struts.member[strut]
-        group = structure.members.group[member]
-        rule, length = struts.rule[group], struts.length_factor[group] * work.drawn.length[member]
-        if rule == NO_RULE:
-            stress = spread(np.inf)
-        elif rule == EULER_BY_AREA:  # eq. 18
-            stress = struts.coefficient[group] * modulus * design.area[group] / (length * length)
-        else:
-            stoutness = design.radius[group] / length
-            stress = np.pi**2 * modulus * (stoutness * stoutness)  # eq. 17
+        group = structure.members.group[struts.member[strut]]
+        rule, stress = struts.rule[group], euler_stress(structure, work, struts.member[strut])
         if rule == AISC_ASD:
             stress = aisc_asd(stress, struts.yield_stress[group])
         elif rule == AISC_360:
@@ -34,6 +26,39 @@ def rate_struts(structure: Structure, work: Workspace) -> None:
         elif rule == EN_1993:
             stress = en_1993(stress, struts.yield_stress[group], struts.coefficient[group])
         design.buckling[strut] = struts.safety[group] / stress
+
+
+@inlined
+def euler_stress(structure: Structure, work: Workspace, member: int) -> Lanes:
+    struts, modulus, design = structure.bounds.struts, structure.law.modulus, work.design
+    group = structure.members.group[member]
+    length = struts.length_factor[group] * work.drawn.length[member]
+    if struts.rule[group] == NO_RULE:
+        return spread(np.inf)
+    if struts.rule[group] == EULER_BY_AREA:  # eq. 18
+        return struts.coefficient[group] * modulus * design.area[group] / (length * length)
+    stoutness = design.radius[group] / length
+    return np.pi**2 * modulus * (stoutness * stoutness)  # eq. 17
+
+
+@routine
+def buckling_power(structure: Structure, work: Workspace, member: int) -> Lanes:
+    """∂ ln(buckling stress) / ∂ ln(Euler's stress), by the formulas below."""
+    struts, group = structure.bounds.struts, structure.members.group[member]
+    ratio = struts.yield_stress[group] / euler_stress(structure, work, member)
+    if struts.rule[group] == AISC_ASD:
+        q = sqrt(ratio / 2.0)
+        safety = 3.0 * q * (1.0 - q * q) / (40 / 3 + 3.0 * q - q * q * q)  # by ln q
+        return where(q < 1.0, (q * q / (1.0 - q * q / 2.0) + safety) / 2.0, 1.0)
+    if struts.rule[group] == AISC_360:
+        return where(ratio <= 2.25, -LOG_0658 * ratio, 1.0)
+    if struts.rule[group] == EN_1993:
+        bow = struts.coefficient[group] * sqrt(ratio)
+        phi = 0.5 * (1.0 + bow - 0.2 * struts.coefficient[group] + ratio)
+        root = sqrt(phi * phi - ratio)
+        power = (bow / 4.0 + ratio / 2.0 - ratio / (2.0 * (phi + root))) / root
+        return where(phi + root > 1.0, power, 0.0)
+    return spread(1.0)
 
 
 @inlined

@@ -18,7 +18,7 @@ from ..simd.tables import Table
 MOST_MODES = 24  # that are found with their shapes; bisection is faster for a higher one
 
 # Of a member's mass, between its two ends, along any one axis.
-_SHARES = {"consistent": np.array([[2, 1], [1, 2]]) / 6, "lumped": np.eye(2) / 2}
+MASS_SHARES = {"consistent": np.array([[2, 1], [1, 2]]) / 6, "lumped": np.eye(2) / 2}
 
 
 class Mass(Record):
@@ -38,7 +38,7 @@ class Vibration(Record):
 def allocate_vibration(problem: Problem, numbers: Integers, structure: Structure) -> Vibration:
     skyline, work = structure.skyline, allocate_workspace(structure)
     factor = mass_factor(problem.units)
-    shares = factor * problem.material.density * _SHARES[problem.mass.matrix]
+    shares = factor * problem.material.density * MASS_SHARES[problem.mass.matrix]
     pencil, mass = allocate_pencil(structure, work, shares)
     added = np.zeros(pencil.inertia.terms)
     if problem.mass.nodes is not None:

@@ -42,6 +42,7 @@ RUNS = pa.schema(
         "best_values": pa.list_(pa.field("element", pa.float64())),  # areas, then shape values
         # A new column goes last. It reads as null in older files, which gain it on resuming.
         "source": pa.string(),  # the hash of a user's method
+        "slopes": pa.int64(),  # the analyses that had exact slopes
     }
 )
 LATER_COLUMNS = RUNS.names[RUNS.names.index("best_values") :]  # those that format 1 lacks

@@ -119,6 +119,7 @@ class ActiveRun:
             budget=self._budget,
             analyses=self.book.analyses,
             found_at=found_at,
+            slopes=self.book.slopes,
             seconds=self.seconds + perf_counter() - began,
             best=best,
             proven=self._proven,
@@ -214,9 +215,11 @@ class ActiveRun:
 
 def _search_space(evaluator: "Evaluator", method: type[Method], budget: int | None) -> SearchSpace:
     """Copies throughout: no method can reach the problem, or change it for other runs."""
-    constraints = None
-    if Detail(method.detail) is Detail.RATIOS:
-        constraints = deepcopy(evaluator.constraints)
+    constraints = roles = None
+    if Detail(method.detail) in (Detail.RATIOS, Detail.SLOPES):
+        constraints, roles = deepcopy((evaluator.constraints, evaluator.roles))
     if not evaluator.has_sole_catalog:
-        return MixedSpace(deepcopy(evaluator.weigher), budget, constraints)
-    return SearchSpace(evaluator.areas.copy(), evaluator.group_weights.copy(), budget, constraints)
+        return MixedSpace(deepcopy(evaluator.weigher), budget, constraints, roles)
+    return SearchSpace(
+        evaluator.areas.copy(), evaluator.group_weights.copy(), budget, constraints, roles
+    )

@@ -20,7 +20,7 @@ class Logbook:
     """Counts analyses, and keeps copies of all designs or of each new best one."""
 
     def __init__(self, variables: Variables, improvements_only: bool, budget: int | None) -> None:
-        self.analyses = 0
+        self.analyses = self.slopes = 0
         self._found_at = self._filled = self._room = 0
         self._improvements_only = improvements_only
         self._variables = variables
@@ -50,6 +50,8 @@ class Logbook:
         self._labels += count, generation, phases.setdefault(phase, len(phases))
         self._filled += count
         self.analyses += count
+        if batch.slopes is not None:
+            self.slopes += count
 
     def _open_page(self, rows: int) -> None:
         self._filled, self._room, self._labels = 0, rows, []

@@ -139,11 +139,11 @@ class MixedSearch:
         search = SectionSearch(self.space.sizing(sample.design), self.samples.constraints, self.rng)
         steps = search.descend(start, bold=False)
         try:
-            phase, sections = next(steps)
+            phase, sections, _ = next(steps)
             while True:
                 trusses = yield Batch(phase, whole(sections))
                 self.samples.note(trusses)
-                phase, sections = steps.send(replace(trusses, designs=sections))
+                phase, sections, _ = steps.send(replace(trusses, designs=sections))
         except StopIteration as end:
             best = whole(end.value.design[None])[0]
         return (yield from self.samples.one("step", best))

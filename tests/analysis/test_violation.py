@@ -50,7 +50,7 @@ def test_it_is_zero_just_where_a_design_is_feasible(name):
 
 def test_a_failure_that_no_ratio_shows_still_counts():
     evaluator = Evaluator(at.load_problem("ten-bar"))
-    evaluator._checks.ratios = lambda designs, jobs: (np.zeros((len(designs), 3)), None)
+    evaluator._checks.ratios = lambda survey: (np.zeros((len(survey.designs), 3)), None)
     found = evaluator([[0] * 10], at.Detail.VIOLATION)
     assert found.violation == 1 - found.load_factor > 0
 

@@ -150,3 +150,16 @@ def test_workers_give_the_same_runs(tmp_path, backend):
     assert len(at.run_study(study, tmp_path / "here", jobs=1).runs) == 4
     at.run_study(study, tmp_path / "there", jobs=1 if backend == "dask" else 2, backend=backend)
     assert_same_rows(tmp_path / "here", tmp_path / "there")
+
+
+def test_a_run_counts_the_analyses_that_had_exact_slopes():
+    def descend(evaluate, space, rng):
+        design = space.upper
+        while True:
+            told = evaluate(design, at.Detail.SLOPES)
+            [slopes] = told.slopes[0].of(told.ratios[0].argmax())
+            design = np.where(np.arange(len(design)) == slopes.argmax(), design / 2, design)
+            evaluate([design, design])
+
+    run = search("size-10", descend, budget=9)
+    assert (run.analyses, run.slopes) == (9, 3)

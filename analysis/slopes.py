@@ -1,0 +1,91 @@
+"""How one design's ratios change with each variable, as a table."""
+
+import os
+from dataclasses import replace
+from numbers import Real
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..formats.problem.reader import load_problem
+from ..trusses.errors import ProblemError
+from ..trusses.geometry import radii_of
+from ..trusses.model import AreaRange, Catalog, Designs, Floats, Integers, Problem
+from .design_slopes import ExactSlopes
+from .limits.checklist import Checklist, checklist
+from .ratios import ratio_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_STEP = 1e-4  # of an area, or of the shortest member: paths are followed to about its square
+_MEMORY = 2**22  # ratios of probes at a time
+
+
+def slopes(
+    problem: Problem | str | os.PathLike[str], design: ArrayLike, least: float = 0.0
+) -> "pd.DataFrame":
+    """The derivative of each ratio by each group's area, and then by each shape value.
+
+    It has the rows of `ratios` that reach `least`, under the same index, and a column for each
+    variable. A range's radius follows its law; a listed section's radius is held. Slopes are exact
+    for elastic statics and for simple frequencies. With plasticity or an imperfection, at a
+    critical point, and for frequencies that only happen to coincide, they are central differences.
+
+    >>> table = slopes("size-10", [10.0] * 10, least=1.5)
+    >>> table.shape, round(float(table.iloc[-1, 0]), 4)
+    ((2, 10), -0.053)
+    """
+    import pandas as pd
+
+    problem = load_problem(problem)
+    row, checks = problem.variables.check_one(design), checklist(problem)
+    if not isinstance(least, Real) or np.isnan(float(least)):
+        raise ProblemError(f"least is {least!r}; give the ratio from which a row is wanted")
+    table, columns = ratio_table(checks, row)
+    reached = (table["ratio"] >= least).to_numpy()
+    survey = checks.survey(row[None])
+    if problem.load_cases and not survey.found.ends.all():
+        raise ProblemError(f"{problem.name}: this design carries no load, so it has no slopes")
+    found = ExactSlopes(checks, survey, 0, checks.ratios(survey)[0]).of(columns[reached])
+    if (inexact := np.isnan(found[:, 0])).any():
+        found[inexact] = _central_differences(problem, row, columns[reached][inexact])
+    return pd.DataFrame(found, table.index[reached], list(problem.variables.names), copy=False)
+
+
+def _central_differences(problem: Problem, design: Designs, columns: Integers) -> Floats:
+    values, groups = problem.variables.values(design), problem.group_count
+    reaches = [np.abs(variable.moves).max() or 1.0 for variable in problem.shape]
+    steps = _STEP * np.append(values[:groups], problem.lengths.min() / np.array(reaches))
+    loose = _loosened(problem, design, steps)
+    checks, listed = Checklist(loose), loose.variables.integer
+    centre, moves = np.where(listed, 1, values), np.where(listed, 1, steps)
+    found = np.empty((len(columns), len(design)))
+    batches = -(-2 * len(design) * len(checks.columns.order) // _MEMORY)
+    for these in np.array_split(np.arange(len(design)), min(batches, len(design))):
+        changes = moves * (these[:, None] == np.arange(len(design)))
+        probes = loose.variables.check(np.vstack([centre + changes, centre - changes]))
+        above, below = np.split(checks.ratios(checks.survey(probes))[0][:, columns], 2)
+        found[:, these] = (above - below).T / (2 * steps[these])
+    return found
+
+
+def _loosened(problem: Problem, design: Designs, steps: Floats) -> Problem:
+    """The problem with the same constraints, in which each variable can go a step either way."""
+    values, radii = problem.variables.values(design), radii_of(problem, design)
+    ends = np.column_stack([values - steps, values, values + steps])
+    catalogs: dict[str, Catalog | AreaRange] = {}
+    for group, radius in enumerate(radii):
+        if isinstance(own := problem.catalog_of(group), AreaRange):
+            catalogs[f"g{group}"] = replace(own, least=ends[group, 0], greatest=ends[group, 2])
+        else:
+            catalogs[f"g{group}"] = Catalog(
+                ends[group], np.full(3, radius) if own.has_radii else None
+            )
+    shape = tuple(
+        replace(variable, least=least, greatest=greatest, step=None)
+        for variable, (least, _, greatest) in zip(problem.shape, ends[len(radii) :], strict=True)
+    )
+    changes = {"catalogs": catalogs, "group_catalogs": tuple(catalogs), "shape": shape}
+    return replace(problem, catalog=None, best_known=None, **changes)  # type: ignore[arg-type]
