@@ -91,6 +91,11 @@ class Slopes(ABC):
         """Their rows of `Constraints.capacity`, but in this design's shape."""
 
 
+def violation_of(load_factor: Floats, excess: Floats) -> Floats:
+    """At least 1 − λ, since a design can fail in ways that no ratio shows."""
+    return np.maximum(excess, 1.0 - load_factor)
+
+
 @dataclass(frozen=True, eq=False)
 class Evaluation:
     """Analysed designs; every array has a row per design."""

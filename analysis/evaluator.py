@@ -7,14 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..trusses.errors import ProblemError
-from ..trusses.model import Designs, Floats, Problem
+from ..trusses.model import Floats, Problem
 from ..trusses.sections import require_sole_catalog
 from .design_slopes import exact_slopes
-from .evaluation import Constraints, Detail, Evaluation, Roles
-from .limits.checklist import HOPELESS, checklist
+from .evaluation import Constraints, Detail, Evaluation, Roles, violation_of
+from .limits.checklist import checklist
+from .limits.kind import sum_excess
 from .weighing import Weigher
 
-_FROM_RATIOS = Detail.VIOLATION, Detail.RATIOS, Detail.SLOPES
+_WITH_RATIOS = Detail.RATIOS, Detail.SLOPES
 
 
 def evaluate(
@@ -103,7 +104,7 @@ class Evaluator:
         """Compile or load the kernels now: off a run's clock, and before workers look for them."""
         no_designs = self.variables.check([])
         self._checks.judge(no_designs)
-        if detail in _FROM_RATIOS:
+        if detail in _WITH_RATIOS:
             _ = self._checks.columns, self._checks.compiled.buckling_stresses(no_designs)
         if detail is Detail.SLOPES:
             self._checks.compiled.buckling_powers(self.variables.each_section()[-1])
@@ -111,16 +112,17 @@ class Evaluator:
 
     def __call__(self, designs: ArrayLike, detail: Detail = Detail.NONE) -> Evaluation:
         checked = self.variables.check(designs)
-        usage = detail is Detail.USAGE
-        found = self._checks.judge(checked, jobs=self.jobs, usage=usage)
-        ratios = mechanisms = violation = slopes = None
-        if detail in (Detail.RATIOS, Detail.SLOPES):
+        usage, excess = detail is Detail.USAGE, detail is Detail.VIOLATION
+        found = self._checks.judge(checked, jobs=self.jobs, usage=usage, excess=excess)
+        violation = violation_of(found.load_factor, found.excess) if excess else None
+        ratios = mechanisms = slopes = None
+        if detail in _WITH_RATIOS:
             survey = self._checks.survey(checked, self.jobs)
             ratios, mechanisms = self._checks.ratios(survey)
+            summed = np.where(found.load_factor < 1, sum_excess(ratios), 0.0)
+            violation = violation_of(found.load_factor, summed)
             if detail is Detail.SLOPES:
                 slopes = exact_slopes(self._checks, survey, ratios)
-        if detail in _FROM_RATIOS:
-            violation = self._violation(checked, found.load_factor, ratios)
         return Evaluation(
             checked,
             found.weight,
@@ -133,20 +135,6 @@ class Evaluator:
             mechanisms=mechanisms,
             slopes=slopes,
         )
-
-    def _violation(self, designs: Designs, load_factor: Floats, ratios: Floats | None) -> Floats:
-        """At least 1 − λ, since a design can fail in ways that no ratio shows."""
-        violation = 1 - load_factor
-        if len(broken := np.flatnonzero(violation)):
-            own = (
-                self._checks.ratios(self._checks.survey(designs[broken], self.jobs))[0]
-                if ratios is None
-                else ratios[broken]
-            )
-            # In rows of their own, the sums have the same bits in any batch.
-            excess = np.ascontiguousarray(own.clip(1, HOPELESS) - 1).sum(axis=1)
-            violation[broken] = np.maximum(violation[broken], excess)
-        return violation
 
 
 def count_jobs(jobs: int) -> int:

@@ -41,6 +41,7 @@ class CompiledProblem:
         *,
         jobs: int = 1,
         usage: bool = False,
+        excess: bool = False,
         states: bool = False,
         survey: float = 0.0,
         offsets: Floats | None = None,
@@ -50,7 +51,7 @@ class CompiledProblem:
         `offsets`, (designs, 1, nodes × 3), take the place of the problem's imperfection.
         """
         statics = self.statics if offsets is None else self.offset_statics
-        findings = statics.blank_findings(len(designs), usage, states)
+        findings = statics.blank_findings(len(designs), usage, states, excess)
         if offsets is not None:
             findings = findings._replace(offsets=offsets)
         if self.problem.load_cases:

@@ -58,7 +58,7 @@ class Spectrum:
         energies: bool = False,
         shapes: bool = False,
     ) -> Spectra:
-        """A column for each of the ascending `modes`, where `needed` for that design and mode.
+        """A column for each of the `modes`, where `needed` for that design, or found on the way.
 
         A mechanism gets NaN, and so does a failure. A mode that had to be bisected has no shape,
         and its energies are equal. `guess` is as in `find_frequencies`.
@@ -68,7 +68,7 @@ class Spectrum:
         found = self._blank(wanted, energies, shapes)
         self._find(designs, found, jobs, accuracy, guess)
         columns = np.minimum(modes, found.squares.shape[1]) - 1
-        squares = np.where(needed & (modes <= MOST_MODES), found.squares[:, columns], np.nan)
+        squares = np.where(modes <= wanted[:, None], found.squares[:, columns], np.nan)
         missing = np.isnan(squares)
         rows, open_columns = np.nonzero(missing & needed & ~found.mechanism[:, None])
         if len(rows):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...kernels.codes import HOPELESS
 from ...kernels.findings import Findings
 from ...trusses.model import Designs, Floats, Integers, Problem
 from ..compiled.problem import compiled_problem, once_per_problem
@@ -16,11 +17,10 @@ from .frequency import Frequency
 from .kind import NOWHERE, Limit, Place
 from .slenderness import Slenderness
 from .stability import Stability, work_shares
-from .states import SMALLEST_END, Survey
+from .states import Survey
 from .stress import Stress
 
 KINDS: tuple[type[Limit], ...] = (Stress, Displacement, Stability, Slenderness, Frequency)
-HOPELESS = 1 / SMALLEST_END  # the ratios of a design that carries nothing
 
 
 class Columns(NamedTuple):
@@ -46,18 +46,21 @@ class Checklist:
         *,
         jobs: int = 1,
         usage: bool = False,
+        excess: bool = False,
         states: bool = False,
         offsets: Floats | None = None,
     ) -> Findings:
         """`CompiledProblem.analyse`, and then the limits that are apart from it."""
         compiled = self.compiled
-        findings = compiled.analyse(designs, jobs=jobs, usage=usage, states=states, offsets=offsets)
+        findings = compiled.analyse(
+            designs, jobs=jobs, usage=usage, excess=excess, states=states, offsets=offsets
+        )
         apart = self.apart if offsets is None else self._apart_from(compiled.offset_statics)
         for limit in apart:
             if limit is apart[0] and not compiled.problem.load_cases:  # the findings are blank
                 limit.judge(designs, jobs, findings)
             else:
-                other = compiled.statics.blank_findings(len(designs), usage, states=False)
+                other = compiled.statics.blank_findings(len(designs), usage, False, excess)
                 limit.judge(designs, jobs, other)
                 _merge(findings, other)
         return findings
@@ -121,6 +124,7 @@ checklist = once_per_problem(Checklist)
 
 def _merge(findings: Findings, other: Findings) -> None:
     """The smaller load factor governs, and names the least and the most used group."""
+    findings.excess[:] += other.excess
     lower = other.load_factor < findings.load_factor
     for name in ("load_factor", "governing", "least_used", "most_used"):
         if len(getattr(findings, name)):

@@ -6,23 +6,25 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...kernels.algebra.pencil import SAFE_GROWTH
-from ...kernels.codes import TOLERANCE, Governing
+from ...kernels.codes import HOPELESS, TOLERANCE, Governing
 from ...kernels.findings import Findings
 from ...trusses.model import Designs, Flags, Floats, FrequencyLimit, Integers
 from ..compiled.statics import Statics
 from ..evaluation import Constraints
 from ..mode_slopes import mode_slopes
-from .kind import NOWHERE, Limit, Place, constant, first_peak
+from .kind import NOWHERE, Limit, Place, constant, first_peak, sum_excess
 from .states import DesignState, Survey
 
 if TYPE_CHECKING:
     from ...kernels.vibration.counting import Counts
+    from ...kernels.vibration.modes import Spectra
     from ..compiled.spectrum import Spectrum
 
 ACCURACY = 1e-7  # what is proven of a load factor that is clear of 1
 ACCURACY_NEAR_ONE = TOLERANCE / 100
 GUESS = 0.75  # of the least ω² of mode 1: the designs of a search seldom fall below it
 NEIGHBOURS = 4  # modes change order as a design changes, so this many more get a limit's ratio
+NO_MODES = np.empty(0, np.int64)
 
 
 class Frequency(Limit):
@@ -67,9 +69,9 @@ class Frequency(Limit):
     def _stated(self) -> "FrequencyBounds":
         return FrequencyBounds(self.problem.limits.frequencies, self.compiled.spectrum)
 
-    @cached_property
+    @property
     def _modelled(self) -> "FrequencyBounds":
-        return self._stated.with_neighbours()
+        return self._stated.with_neighbours
 
 
 class FrequencyBounds:
@@ -90,12 +92,14 @@ class FrequencyBounds:
 
     def judge(self, designs: Designs, jobs: int, findings: Findings) -> None:
         """Fill in blank findings. Only designs that counts do not acquit go to the solver."""
-        usage = bool(len(findings.most_used))
-        counts, doubted = self._screen(designs, jobs)
+        usage, excess = bool(len(findings.most_used)), bool(len(findings.excess))
+        counts, doubted = self._screen(designs, jobs, every_count=excess)
         findings.weight[:] = counts.weight
         findings.load_factor[:] = np.where(counts.mechanism, 0.0, 1.0)
         findings.governing[:] = np.where(counts.mechanism, Governing.MECHANISM, Governing.NONE)
         findings.least_used[:] = findings.most_used[:] = 0
+        if excess:
+            findings.excess[:] = counts.mechanism * len(self.with_neighbours.modes) * (HOPELESS - 1)
         suspect = np.asarray(doubted.any(axis=1))
         rows = np.flatnonzero((suspect | usage) & ~counts.mechanism)
         if not len(rows):
@@ -104,7 +108,8 @@ class FrequencyBounds:
         needed = doubted[rows] | ~suspect[rows, None]
         order = np.argsort((needed * self.modes).max(axis=1))  # lanes wait for the longest search
         rows, needed = rows[order], needed[order]
-        ratios, energies = self._solve(designs[rows], needed, jobs, ACCURACY, usage)
+        further = self.with_neighbours.modes if excess else NO_MODES
+        ratios, found = self._solve(designs[rows], needed, jobs, ACCURACY, usage, further)
         worst = np.where(suspect[rows], ratios.max(axis=1), 0.0)
         if (close := abs(worst - 1) < 2 * ACCURACY).any():
             finer, _ = self._solve(designs[rows[close]], needed[close], jobs, ACCURACY_NEAR_ONE)
@@ -114,15 +119,43 @@ class FrequencyBounds:
         findings.governing[rows[broken]] = Governing.FREQUENCY
         findings.governing[rows[failed]] = Governing.NOT_CONVERGED
         if usage:
-            findings.least_used[rows], findings.most_used[rows] = self._extremes(ratios, energies)
+            extremes = self._extremes(ratios, found.energies)
+            findings.least_used[rows], findings.most_used[rows] = extremes
+        if excess:
+            unfit, squares = (
+                rows[failed | broken],
+                found.squares[failed | broken, len(self.modes) :],
+            )
+            findings.excess[unfit] = self._excess(
+                designs[unfit], jobs, self._at_fault(counts)[unfit], squares
+            )
 
-    def _screen(self, designs: Designs, jobs: int) -> tuple["Counts", Flags]:
+    def _at_fault(self, counts: "Counts") -> Flags:
+        """The columns of `with_neighbours` that each design's counts do not acquit."""
+        near = self.with_neighbours
+        gaps = abs(near._squares[:, None] - self._squares)
+        own = np.where(near.least[:, None] == self.least, gaps, np.inf).argmin(
+            axis=1
+        )  # the limit whose count tells
+        broken = (counts.below[:, own] < near.modes) != near.least
+        return np.asarray(broken | (counts.growth[:, own] > SAFE_GROWTH))
+
+    def _excess(self, designs: Designs, jobs: int, at_fault: Flags, squares: Floats) -> Floats:
+        """Summed over `with_neighbours`. The verdict has found some `squares`, and often all."""
+        near, lacking = self.with_neighbours, at_fault & np.isnan(squares)
+        if len(rows := np.flatnonzero(lacking.any(axis=1))):
+            rows = rows[np.argsort((lacking[rows] * near.modes).max(axis=1))]
+            _, found = near._solve(designs[rows], lacking[rows], jobs, ACCURACY)
+            squares[rows] = np.where(lacking[rows], found.squares, squares[rows])
+        return sum_excess(np.where(at_fault, near._ratios(squares), 1.0))
+
+    def _screen(self, designs: Designs, jobs: int, every_count: bool) -> tuple["Counts", Flags]:
         """The first counts, and for each design the limits that are not proven kept.
 
         Finding a mode finds all below it, so a dear count is spared where a higher one has failed.
         """
         doubted = np.ones((len(designs), len(self.modes)), dtype=np.bool_)
-        first = len(self.modes) - 1 if self._spectrum.counts_are_dear else 0
+        first = len(self.modes) - 1 if self._spectrum.counts_are_dear and not every_count else 0
         counts, doubted[:, first:] = self._doubt(designs, slice(first, None), jobs)
         for column in reversed(range(first)):
             rows, columns = ~doubted[:, column + 1], slice(column, column + 1)
@@ -135,19 +168,28 @@ class FrequencyBounds:
         return counts, broken | (counts.growth > SAFE_GROWTH)
 
     def _solve(
-        self, designs: Designs, needed: Flags, jobs: int, accuracy: float, energies: bool = False
-    ) -> tuple[Floats, Floats]:
-        """The ratios that are needed, with 0 for the rest, and the modes' energies by group."""
+        self,
+        designs: Designs,
+        needed: Flags,
+        jobs: int,
+        accuracy: float,
+        energies: bool = False,
+        further: Integers = NO_MODES,
+    ) -> tuple[Floats, "Spectra"]:
+        """The ratios that are needed, with 0 for the rest, and the modes.
+
+        Those have columns for `further` modes too, which are NaN unless found on the way.
+        """
         found = self._spectrum.find(
             designs,
-            self.modes,
+            np.concatenate([self.modes, further]),
             jobs,
-            needed=needed,
+            needed=np.hstack([needed, np.zeros((len(designs), len(further)), np.bool_)]),
             accuracy=accuracy,
             guess=self._guess,
             energies=energies,
         )
-        return np.where(needed, self._ratios(found.squares), 0.0), found.energies
+        return np.where(needed, self._ratios(found.squares[:, : len(self.modes)]), 0.0), found
 
     def _ratios(self, squares: Floats) -> Floats:
         return np.asarray(np.where(self.least, self._squares / squares, squares / self._squares))
@@ -162,6 +204,7 @@ class FrequencyBounds:
         gain = energies / energies.max(axis=1, keepdims=True) * self._sides[tightest, None]
         return _best_group(-gain), _best_group(gain)
 
+    @cached_property
     def with_neighbours(self) -> "FrequencyBounds":
         """A least frequency binds the modes above its own too, and a greatest those below."""
         limits = []

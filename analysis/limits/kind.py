@@ -6,7 +6,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...kernels.codes import GOVERNING_NAMES, TOLERANCE, Governing
+from ...kernels.codes import GOVERNING_NAMES, HOPELESS, TOLERANCE, Governing
 from ...kernels.findings import Findings
 from ...trusses.model import Check, Designs, Floats, Integers
 from ..compiled.problem import CompiledProblem
@@ -54,7 +54,7 @@ class Limit(ABC):
         return False
 
     def judge(self, designs: Designs, jobs: int, findings: Findings) -> None:
-        """Fill blank findings with the verdict of a limit that is apart."""
+        """Fill blank findings with the verdict of a limit that is apart, its excess included."""
         raise NotImplementedError
 
     @abstractmethod
@@ -131,6 +131,12 @@ def by_section(groups: Integers, capacity: Floats) -> Constraints:
     """Constraints with a row of capacities each, by the sections of these groups."""
     owners = np.where(np.ptp(capacity, axis=1) == 0, -1, groups)
     return Constraints(owners, capacity, np.zeros(len(groups), dtype=bool))
+
+
+def sum_excess(ratios: Floats) -> Floats:
+    """`Findings.excess`. In rows of their own, the sums have the same bits in any batch."""
+    excess = np.fmin(np.maximum(ratios, 1.0), HOPELESS) - 1
+    return np.asarray(np.ascontiguousarray(excess).sum(axis=1))
 
 
 def first_peak(ratios: Floats) -> list[int]:

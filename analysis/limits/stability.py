@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...kernels.codes import Governing
+from ...kernels.codes import SMALLEST_END, Governing
 from ...trusses.model import Designs, Floats, Integers
 from ..evaluation import Constraints
 from .kind import Limit, Place, constant
-from .states import HORIZON, SMALLEST_END, DesignState, Survey
+from .states import HORIZON, DesignState, Survey
 
 
 class Stability(Limit):

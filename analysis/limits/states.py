@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
+from ...kernels.codes import SMALLEST_END
 from ...kernels.findings import Findings
 from ...trusses.model import Designs, Floats, Integers
 from ..compiled.problem import CompiledProblem
 
 HORIZON = 1.5  # the load factor up to which a critical point is looked for
-SMALLEST_END = 1e-9
 
 
 class Survey:
