@@ -74,6 +74,7 @@ class Evaluator:
     def __init__(self, problem: Problem, jobs: int = 1) -> None:
         self._problem = problem
         self._checks = checklist(problem)
+        self.small_batches = self._checks.small_batches
         self.jobs = count_jobs(jobs)
         self.variables = problem.variables
         self.has_sole_catalog = problem.sole_catalog is not None
@@ -104,6 +105,8 @@ class Evaluator:
         """Compile or load the kernels now: off a run's clock, and before workers look for them."""
         no_designs = self.variables.check([])
         self._checks.judge(no_designs)
+        if self.small_batches:
+            self.small_batches.compile()
         if detail in _WITH_RATIOS:
             _ = self._checks.columns, self._checks.compiled.buckling_stresses(no_designs)
         if detail is Detail.SLOPES:
@@ -111,6 +114,9 @@ class Evaluator:
             _ = self._checks.compiled.adjoints
 
     def __call__(self, designs: ArrayLike, detail: Detail = Detail.NONE) -> Evaluation:
+        small = self.small_batches
+        if small and (evaluation := small(designs, detail)) is not None:
+            return evaluation
         checked = self.variables.check(designs)
         usage, excess = detail is Detail.USAGE, detail is Detail.VIOLATION
         found = self._checks.judge(checked, jobs=self.jobs, usage=usage, excess=excess)

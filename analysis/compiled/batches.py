@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from ...kernels.simd.lanes import WIDTH
-from ...trusses.model import Designs
+from ...trusses.model import Designs, Integers
 
 CHUNK_SECONDS = 0.05  # Ctrl-C waits for a kernel to return
 THREADED_SECONDS = 0.04  # joblib needs about 11 ms to hand work out and collect it
@@ -54,6 +54,15 @@ class BatchRunner(Generic[Memory]):
                 break
             self._run(*task, slice(start, start + size))
             start += size
+
+    def is_quick(self, count: int) -> bool:
+        """Whether so many designs are known to need neither chunks nor threads."""
+        return count * self._design_seconds < THREADED_SECONDS
+
+    def at_once(self, bits: Integers, table: Any, setting: float) -> None:
+        memory = _take(self._idle, self._allocate)
+        self._kernel(memory, bits, table, setting)
+        self._idle.append(memory)
 
     def _run(self, designs: Designs, table: Any, settings: tuple[float, ...], rows: slice) -> None:
         if rows.start or rows.stop < len(designs):

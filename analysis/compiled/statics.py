@@ -35,7 +35,7 @@ class Statics:
         self.structure = build_structure(problem, numbers, by_group=by_group, paths=paths)
 
     def __call__(self, designs: Designs, findings: Findings, jobs: int, survey: float) -> None:
-        self._runner(designs, findings, jobs, survey)
+        self.runner(designs, findings, jobs, survey)
 
     def blank_findings(
         self, count: int, usage: bool, states: bool, excess: bool = False
@@ -75,7 +75,7 @@ class Statics:
         return offset_paths(cases) if given_offsets else perfect_paths(cases)
 
     @cached_property
-    def _runner(self) -> BatchRunner[Workspace]:
+    def runner(self) -> BatchRunner[Workspace]:
         return BatchRunner(self._kernel(), partial(allocate_workspace, self.structure), [])
 
     def _kernel(self) -> Kernel:

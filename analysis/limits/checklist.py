@@ -10,6 +10,7 @@ from ...kernels.codes import HOPELESS
 from ...kernels.findings import Findings
 from ...trusses.model import Designs, Floats, Integers, Problem
 from ..compiled.problem import compiled_problem, once_per_problem
+from ..compiled.small_batches import SmallBatches
 from ..compiled.statics import Statics
 from ..evaluation import Constraints, Roles
 from .displacement import Displacement
@@ -39,6 +40,9 @@ class Checklist:
         self.compiled = compiled_problem(problem)
         self.limits = [kind(self.compiled) for kind in KINDS]
         self.apart = self._apart_from(self.compiled.statics)
+        self.small_batches = None
+        if not self.apart:
+            self.small_batches = SmallBatches(problem.variables, self.compiled.statics)
 
     def judge(
         self,
