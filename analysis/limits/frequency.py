@@ -11,7 +11,6 @@ from ...kernels.findings import Findings
 from ...trusses.model import Designs, Flags, Floats, FrequencyLimit, Integers
 from ..compiled.statics import Statics
 from ..evaluation import Constraints
-from ..mode_slopes import mode_slopes
 from .kind import NOWHERE, Limit, Place, constant, first_peak, sum_excess
 from .states import DesignState, Survey
 
@@ -48,6 +47,8 @@ class Frequency(Limit):
         return self._modelled.ratios_of(survey.designs, survey.jobs)
 
     def slopes(self, design: Designs, columns: Integers, ratios: Floats) -> Floats:
+        from ..mode_slopes import mode_slopes  # it loads the kernels of vibration
+
         modes, least = self._modelled.modes[columns], self._modelled.least[columns]
         by_logarithm = mode_slopes(self.compiled, design, int(modes.max()), ACCURACY_NEAR_ONE)
         return np.asarray(np.where(least, -ratios, ratios)[:, None] * by_logarithm[modes - 1])
