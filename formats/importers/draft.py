@@ -1,6 +1,6 @@
 """What every reader finds in a model: a truss, of which parts may be missing."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -16,6 +16,14 @@ Held = set[tuple[str, int]]  # nodes and axes
 
 def refusal(place: str, cause: str) -> ProblemError:
     return ProblemError(printable(f"{place}: {cause}"))
+
+
+class Choices(NamedTuple):
+    """What the user says of a model, by the options of `import`."""
+
+    tables: Sequence[Sequence[str]] = ()  # each its kind, where it is, and its columns
+    layers: Sequence[str] = ()
+    skipped_blocks: Sequence[str] = ()
 
 
 class Stuff(NamedTuple):

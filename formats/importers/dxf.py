@@ -2,19 +2,21 @@
 
 import logging
 import re
+import shlex
 from collections import Counter
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...trusses.errors import ProblemError, listing, located
+from ...trusses.errors import ProblemError, listing, located, suggestion
 from ...trusses.model import LARGEST, Floats, Integers
 from ..problem.schema import MAX_MEMBERS
 from ..text import read_bytes
-from .draft import Bar, Draft, refusal
+from ..wording import quoted
+from .draft import Bar, Choices, Draft, refusal
 
 _ONE_PLACE = 1e-6  # a distance, over the mean length of the lines
 _NEAR_MISS = 1e-3
@@ -22,8 +24,13 @@ _DIGITS = 12  # of the drawing's size; beyond them lies the round-off of the CAD
 _ANNOTATIONS = """
     TEXT MTEXT ATTDEF DIMENSION ARC_DIMENSION LEADER MLEADER MULTILEADER TOLERANCE HATCH SOLID POINT
     CIRCLE IMAGE WIPEOUT VIEWPORT XLINE RAY ACAD_TABLE
-"""
+""".split()  # noqa: SIM905
 _FITTED = 2 | 4  # a polyline's flags for a fitted curve and a spline
+_EXTERNAL = 4 | 8  # a block's flags for an attached and an overlaid reference
+_ESCAPE = re.compile(
+    r"\\U\+(?P<unicode>[0-9A-F]{4})|\\M\+(?P<page>[1-5])(?P<bytes>[0-9A-F]{4})", flags=re.IGNORECASE
+)
+_CODE_PAGES = ("cp932", "cp950", "cp949", "johab", "cp936")
 _UNITS = {1: "inches", 2: "feet", 4: "millimetres", 5: "centimetres", 6: "metres"}
 
 
@@ -33,7 +40,7 @@ class _Segment(NamedTuple):
     ends: tuple[Any, Any]
 
 
-def read_dxf(path: Path) -> Draft:
+def read_dxf(path: Path, choices: Choices) -> Draft:
     import ezdxf.filemanagement
 
     with located(str(path)):
@@ -42,7 +49,7 @@ def read_dxf(path: Path) -> Draft:
     logging.getLogger("ezdxf").setLevel(logging.ERROR)
     try:
         drawing = ezdxf.filemanagement.readfile(path)
-        segments = list(_segments(drawing, path, lines, draft))
+        segments = list(_Selection(drawing, path, lines, choices).segments(draft))
         unit = _UNITS.get(drawing.units)
     except ProblemError:
         raise
@@ -56,34 +63,140 @@ def read_dxf(path: Path) -> Draft:
     return draft
 
 
-def _segments(drawing: Any, path: Path, lines: dict[str, int], draft: Draft) -> Iterator[_Segment]:
-    hidden = {
-        layer.dxf.name.casefold() for layer in drawing.layers if layer.is_off() or layer.is_frozen()
-    }
-    left_out, count = Counter[str](), 0
-    spellings: dict[str, str] = {}
-    annotations = _ANNOTATIONS.split()
-    for entity in drawing.modelspace():
-        kind = entity.dxftype()
-        layer = entity.dxf.layer if entity.dxf.is_supported("layer") else "0"
-        layer = spellings.setdefault(layer.casefold(), layer)
-        handle = entity.dxf.handle
-        where = f"line {lines[handle]}" if handle in lines else f"handle {handle}"
-        place = f'{path}: {where}: {kind} on layer "{layer}"'
-        if layer.casefold() in hidden or entity.dxf.get("invisible", 0):
-            left_out["hidden"] += 1
-        elif kind in annotations or (
-            kind == "INSERT" and all(part.dxftype() in annotations for part in entity.block())
-        ):
-            left_out[kind] += 1
-        else:
+class _Selection:
+    """Which of a drawing's entities are members, and what is said of the others."""
+
+    def __init__(self, drawing: Any, path: Path, lines: dict[str, int], choices: Choices) -> None:
+        self.drawing, self.path, self.lines = drawing, path, lines
+        self.skipped = {name.casefold() for name in choices.skipped_blocks}
+        self.chosen = {name.casefold() for name in choices.layers}
+        self.hidden = {
+            _decoded(layer.dxf.name).casefold()
+            for layer in drawing.layers
+            if layer.is_off() or layer.is_frozen()
+        }
+        self.layers: dict[str, str] = {}  # as first spelt
+        for layer in map(_layer, drawing.modelspace()):
+            self.layers.setdefault(layer.casefold(), layer)
+        self.blocks: dict[str, list[Any]] = {}
+        blocks = ["*", *(_decoded(block.name) for block in drawing.blocks)]
+        _check_names(path, "layer in use", choices.layers, list(self.layers.values()))
+        _check_names(path, "block", choices.skipped_blocks, blocks)
+
+    def segments(self, draft: Draft) -> Iterator[_Segment]:
+        left_out, count = Counter[str](), 0
+        for entity in self.drawing.modelspace():
+            if what := self._left_out_as(entity):
+                left_out[what] += 1
+                continue
+            place = self._place(entity)
+            if entity.dxftype() == "INSERT":
+                raise self._refusal_of_block(entity)
             for ends in pairwise(_corners(entity, place)):
                 if (count := count + 1) > MAX_MEMBERS:
                     raise refusal(place, f"the limit is {MAX_MEMBERS:,} members")
-                yield _Segment(place, layer, ends)
-    if left_out:
-        counts = (f"{number:,} {kind}" for kind, number in left_out.items())
-        draft.notes.append(f"entities left out: {listing(counts)}")
+                yield _Segment(place, self.layers[_layer(entity).casefold()], ends)
+        if left_out:
+            counts = (f"{number:,} {what}" for what, number in left_out.items())
+            draft.notes.append(f"entities left out: {listing(counts, most=40)}")
+
+    def _left_out_as(self, entity: Any) -> str | None:
+        kind, layer = entity.dxftype(), _layer(entity)
+        parts = self._parts(entity) if kind == "INSERT" else []
+        own = {_layer(part).casefold() for part in parts} - {"0"}  # 0 stands for the block's layer
+        if self.chosen and not self.chosen & {layer.casefold(), *own}:
+            return f'on layer "{layer}"'
+        if (not self.chosen and layer.casefold() in self.hidden) or _is_invisible(entity):
+            return "hidden"
+        if kind in _ANNOTATIONS:
+            return str(kind)
+        if not _is_known(entity):
+            return f'of the unknown type {kind} on layer "{layer}"'
+        if kind != "INSERT":
+            return None
+        name, is_external = _decoded(entity.dxf.name), bool(self._references(entity))
+        if name.casefold() in self.skipped or ("*" in self.skipped and not is_external):
+            return f'of the {"external reference" if is_external else "block"} "{name}"'
+        return None if parts or is_external else "INSERT"
+
+    def _parts(self, insert: Any) -> list[Any]:
+        """What its block and those within it hold, but for annotations."""
+        if (name := insert.dxf.name) not in self.blocks:
+            self.blocks[name] = parts = []  # before descending, in case the block holds itself
+            for part in insert.block():
+                inner = self._parts(part) if part.dxftype() == "INSERT" else [part]
+                is_external = part.dxftype() == "INSERT" and _is_external(part)
+                parts += [e for e in inner if e.dxftype() not in _ANNOTATIONS]
+                parts += [part] * is_external
+            self.blocks[name] = list(dict.fromkeys(parts))
+        return self.blocks[name]
+
+    def _references(self, insert: Any) -> list[str]:
+        inserts = (e for e in (insert, *self._parts(insert)) if e.dxftype() == "INSERT")
+        return [_decoded(entity.dxf.name) for entity in inserts if _is_external(entity)]
+
+    def _place(self, entity: Any) -> str:
+        handle = entity.dxf.handle
+        where = f"line {self.lines[handle]}" if handle in self.lines else f"handle {handle}"
+        return f'{self.path}: {where}: {entity.dxftype()} on layer "{_layer(entity)}"'
+
+    def _refusal_of_block(self, insert: Any) -> ProblemError:
+        name = _decoded(insert.dxf.name)
+        if references := self._references(insert):
+            return refusal(
+                self._place(insert),
+                f"the external reference {quoted(references)} keeps its lines in another file; "
+                f"bind and explode it, or leave it out with --skip-block {shlex.quote(name)}",
+            )
+        inserts = (e for e in self.drawing.modelspace().query("INSERT") if not self._left_out_as(e))
+        names = dict.fromkeys(_decoded(e.dxf.name) for e in inserts if not self._references(e))
+        options = " ".join(f"--skip-block {shlex.quote(name)}" for name in islice(names, 20))
+        return refusal(
+            self._place(insert),
+            f'the block "{name}" holds lines; if they are members, explode it. Leave symbols out '
+            f"with {options}, or choose among the layers {quoted(self.layers.values())} "
+            "with --layer",
+        )
+
+
+def _check_names(path: Path, noun: str, typed: Sequence[str], known: list[str]) -> None:
+    for name in typed:
+        if name.casefold() not in map(str.casefold, known):
+            cure = suggestion(name, known) or f"; there are {quoted(known) or 'none'}"
+            raise refusal(str(path), f'there is no {noun} "{name}"{cure}')
+
+
+def _is_known(entity: Any) -> bool:
+    """Programs add types of their own, of which ezdxf keeps only the tags."""
+    return not hasattr(entity, "xtags") and entity.dxftype() != "ACAD_PROXY_ENTITY"
+
+
+def _is_invisible(entity: Any) -> bool:
+    return bool(entity.dxf.is_supported("invisible") and entity.dxf.get("invisible", 0))
+
+
+def _is_external(insert: Any) -> bool:
+    return bool(insert.block().block.dxf.flags & _EXTERNAL)
+
+
+def _layer(entity: Any) -> str:
+    if entity.dxf.is_supported("layer"):
+        return _decoded(entity.dxf.layer)
+    return _decoded(
+        entity.graphic_properties().get("layer", "0") if hasattr(entity, "xtags") else "0"
+    )
+
+
+def _decoded(name: str) -> str:
+    """Older drawings spell out the letters that their code page lacks."""
+
+    def letter(found: re.Match[str]) -> str:
+        if found["unicode"]:
+            return chr(int(found["unicode"], 16))
+        codec = _CODE_PAGES[int(found["page"]) - 1]
+        return bytes.fromhex(found["bytes"]).decode(codec, errors="replace")
+
+    return _ESCAPE.sub(letter, name).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 def _lines_by_handle(content: bytes) -> dict[str, int]:
@@ -113,9 +226,10 @@ def _corners(entity: Any, place: str) -> list[Any]:
     ):
         corners = list(entity.points_in_wcs())
     else:
-        cure = "explode the block" if kind == "INSERT" else "redraw it with straight lines"
         raise refusal(
-            place, f"only straight lines and polylines are members; {cure}, or turn its layer off"
+            place,
+            "only straight lines and polylines are members; redraw it with straight lines, "
+            "turn its layer off, or choose the others with --layer",
         )
     return corners + corners[:1] if entity.is_closed else corners
 

@@ -11,6 +11,7 @@ from ...trusses.model import AXES, Floats
 from .draft import Bar, Case, Draft, refusal
 
 _FLAT = 1e-12  # a bar's span along an axis, over its length
+_ROUND_OFF = 1e-12  # what is left of forces that cancel, over their sizes
 
 
 class Group(NamedTuple):
@@ -37,6 +38,16 @@ class Settled:
         held, axes = self.draft.supports, range(self.dimensions)
         letters = {n: "".join(AXES[axis] for axis in axes if axis in held[n]) for n in held}
         return {node: letters[node] for node in self.draft.nodes if letters.get(node)}
+
+    @property
+    def resultants(self) -> list[Floats]:
+        """The sum of each load case's forces, gravity included, in the model's dimensions."""
+        totals = []
+        for case, weights in zip(self.draft.cases, self.own_weights, strict=True):
+            forces = np.array([*case.loads.values(), *weights.values()])[:, : self.dimensions]
+            total = forces.sum(axis=0)
+            totals.append(np.where(abs(total) > _ROUND_OFF * abs(forces).sum(axis=0), total, 0))
+        return totals
 
     @property
     def blanks(self) -> list[str]:

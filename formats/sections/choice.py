@@ -7,9 +7,10 @@ from math import isclose
 import numpy as np
 
 from ...trusses.errors import ProblemError, listing, located
+from ..problem.parts.catalog import ColumnsTable
 from ..sheets.cells import is_blank, is_number, loose_number
 from ..sheets.units import unit_ratio
-from .headings import Heading
+from .headings import Heading, names_a_moment
 from .table import Reference, SectionTable
 
 _IMPERIAL = {"in", "ft"}
@@ -19,6 +20,20 @@ _SAMPLE = 500  # rows that show what a column holds
 def named_columns(table: SectionTable, key: str, references: Sequence[Reference]) -> list[Heading]:
     with located(f"columns.{key}"):
         return [heading for reference in references for heading in table.find(reference)]
+
+
+def bending_columns(table: SectionTable, keys: ColumnsTable) -> list[Heading]:
+    """Those that the user names, each as a radius of gyration or a second moment."""
+    radii = named_columns(table, "radius", keys.radius or [])
+    moments = named_columns(table, "second_moment", keys.second_moment or [])
+    for key, headings in {"radius": radii, "second_moment": moments}.items():
+        for heading in headings:
+            if heading.measure.power not in (None, 4, *[1] * (key == "radius")):
+                raise ProblemError(
+                    f'columns.{key}: the unit of "{heading.text}" is not that of a '
+                    f"{key.replace('_', ' ')}; name another column"
+                )
+    return [h._replace(is_moment=h in moments or names_a_moment(h)) for h in (*radii, *moments)]
 
 
 def name_columns(table: SectionTable, references: Sequence[Reference] | None) -> list[Heading]:

@@ -15,6 +15,8 @@ _ROUNDING = 1.1  # radii agree within this factor, as small second moments have 
 _SAME = 0.03  # two columns are about one axis if they are typically this near
 _WEAK_AXIS = 0.5  # an angle's least radius, over the least about its legs, is above this
 _LIKELY = (0.04, 4.0)  # r / √A: from a flat 50 times as wide as thick to a tube of D/t = 400
+_STEEPEST = 1.5  # the power of the area with which radii may grow
+_SPREAD = 0.2  # of ln A, below which that power is mostly noise
 _ANGLE = re.compile(r"^(?:L|ISA|RSA|[EU]A|∠) ?\d|\d ?[EU]A\b|\bangle", flags=re.IGNORECASE)
 
 ASK = "name the radii of gyration or second moments in columns.radius, or give [] for none"
@@ -98,6 +100,24 @@ def unlikely_size(radii: Floats, areas: Floats) -> str | None:
     if _LIKELY[0] <= ratio <= _LIKELY[1]:
         return None
     return f"the radii would be {ratio:.3g} times √area, which no usual section has"
+
+
+def moments_as_radii(columns: Sequence[Column], areas: Floats) -> Iterator[str]:
+    """Within a series, radii grow at most like the area, and second moments like its square."""
+    for heading, is_moment, radii in columns:
+        known = np.isfinite(radii)
+        if is_moment or (heading.measure.unit and heading.bending == "radius"):
+            continue
+        cure = "if it holds second moments, name it in columns.second_moment"
+        if heading.bending == "unsure" and heading.text.startswith("I"):
+            yield f'"{heading.text}" is read as a radius of gyration; {cure}'
+        elif known.sum() >= 3 and np.ptp(sizes := np.log(areas[known])) > _SPREAD:
+            (spread, shared), (_, own) = np.cov(sizes, np.log(radii[known]))
+            if shared > _STEEPEST * spread and shared**2 > 0.9 * spread * own:
+                yield (
+                    f'"{heading.text}" is read as a radius of gyration, but grows like the area '
+                    f"to the power {shared / spread:.1f}; {cure}"
+                )
 
 
 def contradictions(

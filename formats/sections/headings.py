@@ -80,6 +80,7 @@ class Heading(NamedTuple):
     column: int
     parts: tuple[str, ...]  # from the top down
     title: str | None = None  # `area`, `radius` or `name`, if it is plainly headed so
+    is_moment: bool = False  # as the user says
 
     @property
     def text(self) -> str:
@@ -132,6 +133,8 @@ class Heading(NamedTuple):
         Some are `unsure`: a bare `r` is a fillet in many tables, and without a unit `iy` is either.
         """
         words, power = self.words, self.measure.power
+        if self.is_moment:
+            return "moment"
         if _OTHER_RADIUS.search(words) or _NOT_BENDING.search(words):
             return None
         if _GYRATION.search(words):
@@ -139,6 +142,12 @@ class Heading(NamedTuple):
         if _MOMENT.search(words):
             return "moment" if power in (None, 1, 4) else None
         return next(filter(None, (_symbol(part, power) for part in reversed(self.parts))), None)
+
+
+def names_a_moment(heading: Heading) -> bool:
+    """Whether a column that the user chose for bending is a second moment, as `Jx` must be."""
+    signs = rf"j(?: ?(?:{_AXIS}|[12]))?$|moi\b|.*\bmoment|iner[tcz]i[ae]"
+    return not (heading.bending or heading.measure.unit) and bool(re.match(signs, heading.words))
 
 
 def _symbol(text: str, power: int | None) -> Bending | None:

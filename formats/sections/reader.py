@@ -15,7 +15,7 @@ from ..sheets.cells import Cell, Row, is_blank, is_number, loose_number, read_nu
 from ..sheets.units import GIVE_LENGTH, length_symbol
 from ..wording import quoted
 from . import gyration
-from .choice import area_column, name_columns, named_columns
+from .choice import area_column, bending_columns, name_columns
 from .gyration import ASK, Column
 from .headings import Heading, unknown_words
 from .scaling import Scaling
@@ -29,13 +29,13 @@ _WIDE = 4  # columns; in such a table, a lone text is a subheading or a footnote
 def read_catalog(path: Path, length_unit: str = "", keys: CatalogTable | None = None) -> Catalog:
     """`keys` say which sheet, columns and rows to take, and their unit."""
     keys = keys or CatalogTable(file=str(path))
-    table = read_table(path, keys.sheet, keys.columns.area)
+    table = read_table(path, keys)
     with located(str(path)):
         reading = _Reading(table, keys, length_unit)
         catalog = reading.catalog()
     for doubt in reading.doubts:
         warn(f"{path}: {doubt}")
-    sheet = f', sheet "{table.sheet}"' if table.sheet else ""
+    sheet = f', sheet "{table.sheet.name}"' if table.sheet.name else ""
     return replace(catalog, source=f"{path.name}{sheet}: {catalog.source}")
 
 
@@ -53,7 +53,7 @@ class _Reading:
         unit, length = length_symbol(keys.unit or ""), length_symbol(length_unit)
         self.area, self.table, unit = area_column(table, self.columns.area, unit, length)
         self.is_plain = (
-            self.area.title == "area" and not table.sheet and keys.model_fields_set <= {"file"}
+            self.area.title == "area" and not table.sheet.name and keys.model_fields_set <= {"file"}
         )
         self.scaling = Scaling(self.area, unit, length_unit)
         self.names = name_columns(self.table, self.columns.name)
@@ -68,6 +68,8 @@ class _Reading:
             areas, radii, used = self._numbers([])[0], None, []
             self.doubts.append(f"no radii are read, so the sections count as solid bars: {error}")
         self._check_area(used)
+        taken = [self.area.column, *(column.heading.column for column in used)]
+        self.doubts += self.table.sheet.unseen(self.rows, taken)
         self._check_units([self.area, *(column.heading for column in used)])
         for values in (areas, areas if radii is None else radii):
             if not ((values >= SMALLEST) & (values <= LARGEST)).all():
@@ -127,7 +129,8 @@ class _Reading:
         return own[0] if not self._besides(own) or (is_word and not own[0].axis) else None
 
     def _besides(self, chosen: list[Heading]) -> list[Heading]:
-        return [h for h in self._bending() if h.bending != "unsure" and h not in chosen]
+        taken = {heading.column for heading in chosen}
+        return [h for h in self._bending() if h.bending != "unsure" and h.column not in taken]
 
     def _bending(self) -> list[Heading]:
         return [
@@ -139,8 +142,9 @@ class _Reading:
         ]
 
     def _areas_and_radii(self) -> tuple[Floats, Floats | None, list[Column]]:
-        if self.columns.radius is not None:
-            chosen = named_columns(self.table, "radius", self.columns.radius)
+        is_named = self.columns.radius is not None or self.columns.second_moment is not None
+        if is_named:
+            chosen = bending_columns(self.table, self.columns)
         elif own := self._own_radius():
             chosen = [own]
         else:
@@ -150,9 +154,10 @@ class _Reading:
             return areas, None, []
         radii = self._complete(gyration.least_of(used, len(areas)), used)
         others = [self._loose(heading, areas) for heading in self._besides(chosen)]
-        if self.columns.radius is None and not self.is_plain:
+        if not is_named and not self.is_plain:
             gyration.check_least(used[0], others)
         self.doubts += gyration.contradictions(gyration.describe(used), radii, others, areas)
+        self.doubts += gyration.moments_as_radii(used, areas)
         if not self.is_plain and (doubt := gyration.unlikely_size(radii, areas)):
             self.doubts.append(f"{doubt}; check the columns and their units")
         return areas, radii, used
@@ -180,6 +185,7 @@ class _Reading:
                 f"with {gyration.describe(used)}, {doubt}; check the units, or {ASK}"
             )
         self.doubts += gyration.contradictions("the least radius given", radii, columns, areas)
+        self.doubts += gyration.moments_as_radii(used, areas)
         return areas, radii, used
 
     def _is_clear(self, heading: Heading) -> bool:
@@ -198,6 +204,7 @@ class _Reading:
         ]
         values = np.full(given.shape, np.nan)
         values[given] = read_numbers(cells, self.table.delimiter)
+        self.doubts += self.table.sheet.check_mark(cells, self.table.delimiter, self.table.book)
         self.scaling.check([self.area])
         areas = self.scaling.apply(self.area, values[0], 2)
         return areas, [

@@ -20,6 +20,10 @@ class Numeral(str):
     """A workbook's number, whose decimal mark is in no doubt."""
 
 
+class Failed(str):
+    """What stands in a workbook's cell whose formula has no value: an error, or a description."""
+
+
 class Row(NamedTuple):
     line: int
     cells: list[str]
@@ -40,6 +44,17 @@ def is_blank(text: str) -> bool:
 
 def is_number(text: str) -> bool:
     return _number(text, ".", ",") is not None or _number(text, ",", ".") is not None
+
+
+def decimal_mark(text: str) -> str:
+    """The mark that a number settles, as 8,5 does and neither 85 nor 8,500. Else empty."""
+    by_point, by_comma = _number(text, ".", ","), _number(text, ",", ".")
+    return "" if (by_point is None) == (by_comma is None) else "," if by_point is None else "."
+
+
+def is_ambiguous(text: str) -> bool:
+    """Whether the decimal mark decides its value, as for 1.250."""
+    return not decimal_mark(text) and _number(text, ".", ",") != _number(text, ",", ".")
 
 
 def loose_number(text: str, delimiter: str) -> float:

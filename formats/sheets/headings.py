@@ -31,7 +31,7 @@ _SUPERSCRIPTS = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _NOTED = re.compile(
     r"(?P<words>.*?)(?:[ _,/]*[(\[](?P<note>.*)[)\]]"
     r"|(?:[ _,/]+|(?=[mc]m|\w\w?\^?2))"
-    r"(?P<unit>(?:mm|cm|m|in|ft)(?:\^?2)?|k?N|kips?|lbf?|[kMG]?Pa))"
+    r"(?P<unit>(?:mm|cm|m|in|ft)(?:\^?2|²)?|k?N|kips?|lbf?|[kMG]?Pa))"
 )
 _LONGEST = 400  # characters; anything longer is prose
 

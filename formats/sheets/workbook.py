@@ -6,10 +6,12 @@ import re
 import subprocess
 import sys
 import zipfile
+from typing import Any
 
 from ...trusses.errors import ProblemError
 from . import workbook_child
-from .cells import Numeral, Row
+from .cells import Failed, Numeral, Row
+from .ranges import CellRange
 from .sheet import Sheet
 
 MAX_UNPACKED_BYTES = 128 * 2**20
@@ -29,9 +31,7 @@ def read_workbook(content: bytes) -> list[Sheet]:
     except subprocess.TimeoutExpired:
         raise ProblemError(f"it is not read after {MAX_SECONDS} s; save the table as CSV") from None
     if done.returncode == 0:
-        return [
-            Sheet(name, _rows(grid), "", hidden) for name, hidden, grid in json.loads(done.stdout)
-        ]
+        return [_sheet(**entry) for entry in json.loads(done.stdout)]
     if re.search(rb"MemoryError|memory allocation|Cell limit", done.stderr):
         raise ProblemError(
             f"its sheets span more than the limit of {MAX_CELLS:,} cells; "
@@ -56,9 +56,21 @@ def _check_unpacked_size(content: bytes) -> None:
         )
 
 
-def _rows(grid: list[list[object]]) -> list[Row]:
-    rows = (Row(line, [_text(value) for value in row]) for line, row in enumerate(grid, start=1))
-    return [row for row in rows if any(row.cells)]
+def _sheet(name: str, is_hidden: bool, grid: list[list[object]], marks: dict[str, Any]) -> Sheet:
+    """`marks` are the fields of the child's `Marks`."""
+    rows = [Row(line, list(map(_text, row))) for line, row in enumerate(grid, start=1)]
+    for line, column, text in marks["failed"]:
+        rows[line - 1].cells[column] = Failed(text)
+    return Sheet(
+        name,
+        [row for row in rows if any(row.cells)],
+        is_hidden=is_hidden,
+        merged=[CellRange(range(*lines), range(*columns)) for lines, columns in marks["merged"]],
+        hidden_lines=[range(*ends) for ends in sorted(marks["hidden_lines"])],
+        hidden_columns=[range(*ends) for ends in marks["hidden_columns"]],
+        stale=set(map(tuple, marks["stale"])),
+        is_opaque=marks["is_opaque"],
+    )
 
 
 def _text(value: object) -> str:

@@ -27,6 +27,18 @@ def test_a_complete_model_analyses_at_once(model, tmp_path, capsys):
     assert json.loads(capsys.readouterr().out)["weight"] == approx(weight)
 
 
+def test_it_ends_with_a_check_sum(tmp_path, capsys):
+    files = {
+        "nodes.csv": "node,x,y,fixed\n1,0,0,xy\n2,8,0,y\n3,4,3,",
+        "members.csv": "i,j,group,area\n1,3,[b]top,2\n2,3,[b]top,2\n1,2,tie,3",
+        "loads.csv": "case,node,fx (kN),fy (kN)\na,1,.1,-5\na,2,.2,-5\na,3,-.3,-5\nb,3,2,0",
+    }
+    assert run(write(tmp_path, files), tmp_path / "p.toml") == 0
+    lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
+    assert {"supports 2 nodes: xy at 1; y at 2", "[b]top 2 2", "tie 1 3"} <= set(lines)
+    assert lines[-2:] == ["a 3 0 -15", "b 1 2 0"]
+
+
 def test_blanks_are_named_and_then_asked_for(tmp_path, capsys):
     model = write(tmp_path, {"m.bdf": "GRID,1\nGRID,2,,1.,1.\nCROD,1,,1,2\nPROD,1,1,1.\nMAT1,1,9."})
     out = tmp_path / "p.toml"

@@ -10,6 +10,7 @@ from workbooks import xlsx
 
 import angeltruss as at
 from angeltruss.formats.importers.conversion import import_model
+from angeltruss.formats.importers.draft import Choices
 
 
 def sample(seed):
@@ -60,14 +61,14 @@ def write(folder, files):
     return folder if first.endswith(".csv") else folder / first
 
 
-def imported(folder, files):
-    import_model(write(folder, files), folder / "problem.toml")
+def imported(folder, files, **choices):
+    import_model(write(folder, files), folder / "problem.toml", Choices(**choices))
     return at.load_problem(folder / "problem.toml")
 
 
-def assert_refused(folder, files, *words):
+def assert_refused(folder, files, *words, **choices):
     with pytest.raises(at.ProblemError, match=".*".join(map(re.escape, words))):
-        import_model(write(folder, files), folder / "problem.toml")
+        import_model(write(folder, files), folder / "problem.toml", Choices(**choices))
     assert not (folder / "problem.toml").exists()
 
 

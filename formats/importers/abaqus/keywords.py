@@ -39,7 +39,9 @@ class Keyword:
         for name, value in self.parameters.items():
             if name not in parameters and f"{name}={plain(value)}" not in parameters:
                 setting = f"{name}={value}" if value else name
-                raise refusal(self.place, f"{setting[:60]} is not supported; remove it")
+                raise refusal(
+                    self.place, f"{setting[:60]} is not supported; model the same without it"
+                )
 
     def unsupported(self) -> ProblemError:
         return ProblemError(

@@ -1,5 +1,6 @@
 """Nodes, elements, sets and sections, in parts and their instances or without any."""
 
+from collections import Counter
 from collections.abc import Callable, Collection
 from typing import NamedTuple
 
@@ -37,7 +38,7 @@ class Mesh:
         self.draft = draft
         self.elements: dict[str, Element] = {}
         self.sections: list[tuple[Keyword, str]] = []  # with the name of the set
-        self._sets: dict[str, dict[str, dict[str, None]]] = {"NSET": {}, "ELSET": {}}
+        self._sets: dict[str, dict[str, Counter[str]]] = {"NSET": {}, "ELSET": {}}
         self._instances: dict[str, Scope] = {}
         self._entries = 0
 
@@ -65,11 +66,14 @@ class Mesh:
             return keyword.name == "SYSTEM" and not keyword.rows  # back to the global axes
         return True
 
-    def named(self, kind: str, place: str, text: str) -> list[str]:
-        """The nodes (NSET) or elements (ELSET) that a number or a set's name stands for."""
+    def named(self, kind: str, place: str, text: str) -> Counter[str]:
+        """The nodes (NSET) or elements (ELSET) that a number or a set's name stands for.
+
+        One that is listed more than once has a count above 1.
+        """
         known: Collection[str] = self.draft.nodes if kind == "NSET" else self.elements
         labels = self._labels(kind, place, text, Scope())
-        if found := [label for label in labels if label in known]:  # a range may have gaps
+        if found := Counter(label for label in labels if label in known):  # a range may have gaps
             return found
         what = "node" if kind == "NSET" else "element"
         raise refusal(place, f"{shown(text)} names no {what} of the model; correct it")
@@ -83,7 +87,7 @@ class Mesh:
         if (members := self._sets[kind].get(scope.prefix + name)) is None:
             raise refusal(place, f"there is no {kind} {shown(text)}; define it first")
         self._count(place, len(members))
-        return list(members)
+        return [*members, *(label for label, count in members.items() if count > 1)]
 
     def _read_nodes(self, keyword: Keyword, scope: Scope) -> None:
         keyword.allow("NSET", "SYSTEM=R")
@@ -125,7 +129,7 @@ class Mesh:
         labels: list[str] = []
         if kind == "NSET" and (name := keyword.word("ELSET")):
             elements = map(self.elements.get, self._labels("ELSET", keyword.place, name, source))
-            labels += [end for element in elements if element for end in element.ends]
+            labels += dict.fromkeys(end for element in elements if element for end in element.ends)
         for row in keyword.rows:
             if "GENERATE" in keyword.parameters:
                 row.check_length(3)
@@ -141,7 +145,7 @@ class Mesh:
 
     def _extend(self, kind: str, keyword: Keyword, scope: Scope, labels: list[str]) -> None:
         if name := keyword.word(kind):
-            self._sets[kind].setdefault(scope.prefix + name, {}).update(dict.fromkeys(labels))
+            self._sets[kind].setdefault(scope.prefix + name, Counter()).update(labels)
 
     def _count(self, place: str, entries: int) -> None:
         """A few lines can stand for any amount of work, by sets of sets or by instances."""

@@ -5,21 +5,25 @@ from pathlib import Path
 
 from ..draft import Bar, Draft, Stuff, refusal
 from .keywords import Keyword, read_keywords
+from .loading import LoadReader
 from .mesh import Mesh, Scope
 from .steps import History
 
 # Output, settings of the solver, and definitions that do nothing until a refused keyword uses them.
 _PASSIVE = """
     PREPRINT RESTART OUTPUT NODEOUTPUT ELEMENTOUTPUT ENERGYOUTPUT NODEPRINT ELPRINT ENERGYPRINT
-    NODEFILE ELFILE ENERGYFILE FILEFORMAT MONITOR PRINT CONTROLS TIMEPOINTS AMPLITUDE ORIENTATION
+    NODEFILE ELFILE ENERGYFILE FILEFORMAT MONITOR PRINT CONTROLS TIMEPOINTS ORIENTATION
     PHYSICALCONSTANTS EXPANSION CONDUCTIVITY SPECIFICHEAT DAMPING ASSEMBLY ENDASSEMBLY
 """
+_ABAQUS_ONLY = ("INSTANCE", "LOADCASE")
 _SETS = ("NSET", "ELSET")
 
 
 def read_abaqus(path: Path) -> Draft:
     passive = _PASSIVE.split()
     everything = [keyword for keyword in read_keywords(path) if keyword.name not in passive]
+    amplitudes = {k.word("NAME"): k for k in everything if k.name == "AMPLITUDE"}
+    is_for_abaqus = any(keyword.name in _ABAQUS_ONLY for keyword in everything)
     draft = Draft(density_is_mass=True)
     mesh = Mesh(draft)
     materials: dict[str, Stuff] = {}
@@ -28,7 +32,7 @@ def read_abaqus(path: Path) -> Draft:
     steps: list[tuple[Keyword, list[Keyword]]] = []
     has_one_mesh = _has_one_mesh(everything)
     material = ""
-    keywords = iter(everything)
+    keywords = (keyword for keyword in everything if keyword.name != "AMPLITUDE")
     for keyword in keywords:
         if keyword.name == "HEADING":
             draft.title = draft.title or "".join(line.text.strip() for line in keyword.lines[:1])
@@ -58,7 +62,7 @@ def read_abaqus(path: Path) -> Draft:
         elif not mesh.read(keyword, Scope()):
             raise keyword.unsupported()
     _add_bars(mesh, materials)
-    history = History(mesh, boundaries)
+    history = History(LoadReader(mesh, amplitudes), boundaries, is_for_abaqus=is_for_abaqus)
     for number, (step, block) in enumerate(steps, start=1):
         history.add(number, step, block)
     history.finish()

@@ -26,6 +26,20 @@ class Frame(NamedTuple):
                 local = radius * np.array([sin[0] * cos[1], sin[0] * sin[1], cos[0]])
         return self.origin + local @ self.axes
 
+    def directions(self, point: Floats) -> Floats:
+        """The axes of displacement at a point, a row each; NaN where they are not defined."""
+        if self.shape == "R":
+            return self.axes
+        offset, pole = point - self.origin, self.axes[2]
+        around = np.cross(pole, offset)
+        if self.shape == "C":
+            axes = np.array([np.cross(around, pole), around, pole])
+        else:
+            axes = np.array([offset, np.cross(around, offset), around])
+        with np.errstate(invalid="ignore"):
+            axes /= np.linalg.norm(axes, axis=1, keepdims=True)
+        return axes
+
 
 class Bulk:
     def __init__(self, cards: list[Card]) -> None:

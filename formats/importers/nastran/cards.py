@@ -100,6 +100,12 @@ def _cards(lines: list[Line]) -> list[Card]:
     awaited: dict[str, Card] = {}  # by the mark that its continuation will bear
     card, mark = None, ""
     for line in lines:
+        start = line.text.expandtabs(8)[:8].partition(",")[0].strip().upper()
+        if card and card.name == "DEQATN" and start[:1] in "+*" and start[1:] not in awaited:
+            continue
+        if start == "DEQATN":  # the commas of an equation separate no fields
+            cards.append(card := Card(f"{line.place}: {start}", [], start))
+            continue
         head, fields, cramped, next_mark = _split(line)
         if head[:1] not in ("", "+", "*"):
             name = head.removesuffix("*").strip()

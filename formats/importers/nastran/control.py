@@ -17,7 +17,7 @@ _DMAP = re.compile(r"\s*(M?ALTER|COMPILE|SUBDMAP|DMAP|RESTART)\b", re.IGNORECASE
 _PASSIVE = """
     ACCE DISP ECHO EDE EKE ELDA ELFO ELST ELSU ESE FORC GPFO GPKE GPSD GPST GROU LINE MAXL MAXM MEFF
     MPCF NLPA NLST OLOA PAGE SEAL SET SPCF STRA STRE STRF SURF SVEC VECT VELO VOLU WEIG SMET RESV
-    DESO DESS DESG DRSP DSAP POST
+    DESO DESS DESG DRSP DSAP POST DLOA FREQ TSTE SDAM CMET OFRE OTIM SDIS SVEL SACC
 """
 
 
@@ -28,6 +28,7 @@ class Subcase:
     names: dict[str, str] = field(default_factory=dict)  # by LABE, SUBT and TITL
     sets: dict[str, tuple[str, int]] = field(default_factory=dict)  # LOAD and SPC, with the place
     is_static: bool = True
+    preload: str = ""  # the place of a STATSUB, which stiffens the truss by another's load
     factors: list[float] | None = None  # of a SUBCOM, on the subcases before it
 
 
@@ -38,6 +39,10 @@ class Control:
     subcases: list[Subcase] = field(default_factory=list)
     parameters: list[tuple[str, str, str]] = field(default_factory=list)  # place, name, value
     unknown: list[tuple[str, str]] = field(default_factory=list)  # place, name
+
+    @property
+    def is_optimisation(self) -> bool:
+        return self.solution in ("200", "DESOPT")
 
     @property
     def may_be_nonlinear(self) -> bool:
@@ -71,6 +76,8 @@ def read_control(executive: list[Line], case_control: list[Line]) -> Control:
             current.names[key] = value
         elif word in ("LOAD", "SPC"):
             current.sets[word] = f"{line.place}: {word}", whole(line.place, value)
+        elif word == "STATSUB":
+            current.preload = line.place
         elif key == "METH":
             current.is_static = False
         elif key == "ANAL" and value.upper()[:4] in ("STAT", "NLST", "MODE", "BUCK"):
@@ -86,6 +93,9 @@ def read_control(executive: list[Line], case_control: list[Line]) -> Control:
             control.unknown.append((line.place, word[:20] or shown(text)))
     control.title = common.names.get("TITL", "")
     control.subcases = control.subcases or [common]
+    control.unknown += [
+        (s.preload, "STATSUB") for s in control.subcases if s.preload and s.is_static
+    ]
     return control
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ....trusses.errors import listing
+from ....trusses.model import AXES, Floats
 from ..decks import real
 from ..draft import Bar, Draft, Stuff, refusal
 from .bulk import Bulk
@@ -21,20 +22,36 @@ _READ = """
 _PASSIVE = """
     EIGR EIGRL EIGB NLPARM NLPCI NLSTEP PLOTEL MDLPRM DEBUG SET1 CORD1R CORD1C CORD1S MAT2 MAT8 MAT9
     PBAR PBARL PBEAM PBEAML PBUSH PELAS PGAP PSHEAR PSHELL PCOMP PSOLID
+    EIGC SEQGP USET USET1 ASET ASET1 OMIT OMIT1 SPOINT PMASS PDAMP PVISC MAT4 MAT5 MATT1 TABLEM1
+    TABLES1
 """
-_OPTIMISATION = "DRESP1 DRESP2 DCONSTR DCONADD DOPTPRM DSCREEN DEQATN DTABLE DDVAL"
+_OPTIMISATION = "DRESP1 DRESP2 DRESP3 DCONSTR DCONADD DOPTPRM DSCREEN DEQATN DTABLE DDVAL"
+_DESIGN_LINKS = "DVPREL2 DVMREL1 DVMREL2 DVCREL1 DVCREL2 DVGRID DLINK"  # idle outside SOL 200
+_DYNAMICS = """
+    CDAMP1 CDAMP2 CDAMP3 CDAMP4 CVISC DLOAD RLOAD1 RLOAD2 TLOAD1 TLOAD2 DELAY DPHASE TIC TSTEP FREQ
+    FREQ1 FREQ2 FREQ3 FREQ4 FREQ5 TABLED1 TABLED2 TABLED3 TABLED4 TABDMP1 RANDPS TABRND1
+"""
+_OTHER_MASSES = "CMASS1 CMASS2 CMASS3 CMASS4 CONM1"  # idle without gravity
+_OTHER_LOADS = "FORCE2 MOMENT MOMENT1 MOMENT2 PLOAD PLOAD1 PLOAD2 PLOAD4 RFORCE SLOAD DAREA ACCEL1"
+# These act only where the case control selects them, and such a command is refused.
+_SELECTED = "MPC MPCADD TEMP TEMPD TEMPRB TEMPP1 TEMPADD DEFORM NSM NSM1 NSML NSML1 NSMADD"
 _PASSIVE_PARAMETERS = """
     POST POSTEXT PRGPST OGEOM K6ROT GRDPNT COUPMASS PRTMAXIM MAXRATIO BAILOUT NOCOMPS SNORM OUGCORD
     PATVER OIBULK OMACHPR UNITSYS NASPRT SOLLIB
 """
+_ALIGNED = 1e-6  # radians; small fields hold about seven digits
 _MECHANICAL_PARAMETERS = "INREL CK1 CK2 CK3 CM1 CM2 CP1 CP2"
 
 
 def read_nastran(path: Path) -> Draft:
     sections = read_sections(path)
     control, bulk = read_control(sections.executive, sections.case_control), Bulk(sections.cards)
-    _refuse_unknown(control, bulk)
     draft = Draft(title=control.title, density_is_mass=True)
+    idle = _idle_cards(control, bulk)
+    _refuse_unknown(control, bulk, idle)
+    if idle:
+        names = listing(dict.fromkeys(card.name for card in idle), most=30)
+        draft.notes.append(f"left out, as they cannot change the static answer: {names}")
     if sections.is_cut_short:
         draft.notes.append(f"{path} has no ENDDATA; check that it is whole")
     if bulk.all("DESVAR", *_OPTIMISATION.split()):
@@ -44,22 +61,33 @@ def read_nastran(path: Path) -> Draft:
     _add_masses(bulk, draft)
     add_subcases(bulk, control.subcases or implied_subcases(bulk, draft), draft, mass_factor)
     _add_bars(bulk, control, draft)
-    for node, place in turned.items():
-        if 0 < len(draft.supports.get(node, ())) < 3:
-            raise refusal(
-                place,
-                f"node {node} is held in a local coordinate system (CD), which is not supported; "
-                "give its supports along the basic axes",
-            )
+    for node, (place, axes) in turned.items():
+        _turn_support(place, node, axes, draft)
     return draft
 
 
-def _refuse_unknown(control: Control, bulk: Bulk) -> None:
+def _idle_cards(control: Control, bulk: Bulk) -> list[Card]:
+    """Those that are not read, and that nothing in this model's statics calls upon."""
+    names = _DYNAMICS.split() + _DESIGN_LINKS.split() * (not control.is_optimisation)
+    chosen = {subcase.sets["LOAD"][1] for subcase in control.subcases if "LOAD" in subcase.sets}
+    for card in (card for card in bulk.all("LOAD") if card.whole(0) in chosen):
+        chosen.update(card.whole(at + 1) for at in card.filled(2, 2))
+    if not any(not control.subcases or card.whole(0) in chosen for card in bulk.all("GRAV")):
+        names += _OTHER_MASSES.split()
+    idle = bulk.all(*names)
+    if control.subcases:  # without case control, any set may be meant
+        idle += [c for c in bulk.all(*_OTHER_LOADS.split()) if c.whole(0) not in chosen]
+        idle += bulk.all(*_SELECTED.split())
+    return idle
+
+
+def _refuse_unknown(control: Control, bulk: Bulk, idle: list[Card]) -> None:
     known = {*f"{_READ} {_PASSIVE} {_OPTIMISATION}".split(), *LOADS, *SUPPORTS}
+    passed = set(map(id, idle))
     unknown = control.unknown + [
         (card.place.rpartition(": ")[0], card.name[:20])
         for card in bulk.cards
-        if card.name not in known
+        if card.name not in known and id(card) not in passed
     ]
     if not unknown:
         return
@@ -97,8 +125,8 @@ def _read_parameters(control: Control, bulk: Bulk, draft: Draft) -> float:
     return mass_factor
 
 
-def _add_grids(bulk: Bulk, draft: Draft) -> dict[str, str]:
-    """Returns the nodes whose displacements run along other axes than the basic ones."""
+def _add_grids(bulk: Bulk, draft: Draft) -> dict[str, tuple[str, Floats]]:
+    """Returns the nodes whose displacements run along other axes than the basic ones, and those."""
     defaults, *others = bulk.all("GRDSET") or [Card("", [], "GRDSET")]
     if others:
         raise refusal(others[0].place, "it is given twice; keep one")
@@ -111,8 +139,27 @@ def _add_grids(bulk: Bulk, draft: Draft) -> dict[str, str]:
         draft.add_node(card.place, node, position.point(card.vector(2)))
         draft.hold(card.place, node, translations(card if card.text(6) else defaults, 6))
         if motion.shape != "R" or not np.array_equal(motion.axes, np.eye(3)):
-            turned[node] = card.place
+            turned[node] = card.place, motion.directions(draft.nodes[node])
     return turned
+
+
+def _turn_support(place: str, node: str, axes: Floats, draft: Draft) -> None:
+    """Held local axes will do if they span the same as some of the basic ones."""
+    held = axes[sorted(draft.supports.get(node, ()))]
+    if len(held) in (0, 3):
+        return
+    shares = np.linalg.norm(held, axis=0)  # of each basic axis
+    if not (np.minimum(shares, abs(1 - shares)) < _ALIGNED).all():
+        raise refusal(
+            place,
+            f"node {node} is held askew, in a local coordinate system (CD), which is not "
+            "supported; give its supports along the basic axes",
+        )
+    draft.supports[node] = set(np.flatnonzero(shares > 0.5).tolist())
+    letters = listing(AXES[axis] for axis in sorted(draft.supports[node]))
+    draft.notes.append(
+        f"{place}: the support in a local system (CD) holds node {node} along {letters}"
+    )
 
 
 def _add_masses(bulk: Bulk, draft: Draft) -> None:
@@ -124,7 +171,7 @@ def _add_masses(bulk: Bulk, draft: Draft) -> None:
 
 
 def _add_bars(bulk: Bulk, control: Control, draft: Draft) -> None:
-    designed = _designed_areas(bulk) if control.solution in ("200", "DESOPT") else {}
+    designed = _designed_areas(bulk) if control.is_optimisation else {}
     bars: list[tuple[float, Bar]] = []  # with the number of the property, to order the groups
     numbers: set[int] = set()
     spread_masses = []

@@ -118,6 +118,9 @@ def _held(bulk: Bulk, subcase: Subcase, draft: Draft) -> Held:
     if "SPC" not in subcase.sets:
         return set()
     place, number = subcase.sets["SPC"]
+    if not bulk.all("SPCADD", *SUPPORTS) and draft.supports:
+        draft.notes.append(f"{place}: there is no set {number}, so only the GRIDs' supports hold")
+        return set()
     parts = {number: place}
     if unions := bulk.sets("SPCADD").get(number):
         parts = {card.whole(at): card.place for card in unions for at in card.filled(1)}

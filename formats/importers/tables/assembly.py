@@ -1,14 +1,17 @@
 """A truss from the entries of its tables."""
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 from unicodedata import normalize
 
 import numpy as np
 
+from ....trusses.errors import listing
 from ....trusses.model import AXES, Floats
 from ...validation import shown
 from ..draft import Bar, Case, Draft, Stuff, refusal
-from .columns import Entry, ModelTable
+from .entries import FORCES, Entry, ModelTable
 from .vocabulary import plain
 
 _FIXED = {"1", "true", "t", "yes", "y", "x", "fixed", "fix", "restrained"}
@@ -16,6 +19,8 @@ _FREE = {"0", "false", "no", "n", "free", "-", ""}
 # A formatted 0 or 1. With three zeros it may be a spring of a thousand.
 _FORMATTED = re.compile(r"^([01])(?:[.,]00?)?(?:e[-+]?0+)?$")
 _PINNED = {"pinned", "pin", "fixed", "hinge", "hinged"}
+_STEMS = ("hold ", "fix ", "r")  # of the roles of columns that fix one direction each
+_AXES = dict(zip("123xyz", AXES * 2, strict=True))
 _KEYS = ("member", "group", "section", "material")  # each may lead to a later one
 
 
@@ -31,20 +36,39 @@ class _FirstSpellings:
 
 def assemble(tables: dict[str, list[ModelTable]], draft: Draft) -> None:
     for table in tables["nodes"]:
-        table.need("node", "x", "y")
         axes = AXES if any(entry.numbers.get("z") for entry in table.entries) else AXES[:2]
         for entry in table.entries:
             for axis in axes:
                 entry.need(axis)
             draft.add_node(entry.place, entry.label("node"), _vector(entry, ""))
     _add_members(tables, draft)
+    dimensions = 3 if any("z" in table.roles for table in tables["nodes"]) else 2
+    for table in tables["supports"] + tables["loads"]:
+        if table.roles & {"axis", "dof"}:
+            _spell_out_axes(table, dimensions)
     for table in tables["supports"]:
-        table.need("node")
         if not _add_supports(table, draft) and table.entries:
             raise refusal(table.place, "no direction is fixed; write 1 for fixed and 0 for free")
     for table in tables["nodes"]:
         _add_supports(table, draft)
     _add_loads(tables, draft)
+
+
+def _spell_out_axes(table: ModelTable, dimensions: int) -> None:
+    """Gives each row its node, direction and force, as a table with those columns would."""
+    for entry in table.entries:
+        if "dof" in table.roles:
+            if not re.fullmatch(r"[1-9][0-9]{0,8}", dof := entry.label("dof")):
+                raise refusal(entry.place, f"degrees of freedom count from 1, not {shown(dof)}")
+            node, axis = divmod(int(dof) - 1, dimensions)
+            entry.texts.update(node=str(node + 1), axis=AXES[axis])
+        if not (letter := _AXES.get(entry.label("axis").casefold())):
+            typed = shown(entry.texts["axis"])
+            raise refusal(entry.place, f"an axis is 1, 2 or 3, or x, y or z; not {typed}")
+        entry.texts[f"hold {letter}"] = "1"
+        if "force" in entry.numbers:
+            entry.numbers[f"f{letter}"] = entry.numbers.pop("force")
+    table.roles.add("hold x")
 
 
 def _vector(entry: Entry, stem: str) -> Floats:
@@ -53,8 +77,6 @@ def _vector(entry: Entry, stem: str) -> Floats:
 
 def _add_members(tables: dict[str, list[ModelTable]], draft: Draft) -> None:
     members = [entry for table in tables["members"] for entry in table.entries]
-    for table in tables["members"]:
-        table.need("start", "end")
     used = {role for table in tables["members"] for role in table.roles}
     lookups: list[tuple[str, ModelTable, dict[str, Entry]]] = []
     for table in tables["sections"] + tables["materials"]:
@@ -109,21 +131,44 @@ def _merge(entry: Entry, other: Entry) -> None:
 
 def _add_supports(table: ModelTable, draft: Draft) -> bool:
     """Whether any direction is fixed. Rx is a rotation beside other columns, else a restraint."""
-    stems = [stem for stem in ("hold ", "fix ") if {stem + axis for axis in AXES} & table.roles]
+    stems = [stem for stem in _STEMS if {stem + axis for axis in AXES} & table.roles]
+    flags = [stem for stem in stems if stem != "r"] or stems
     words = [role for role in ("directions", "type") if role in table.roles]
+    if "r" in stems and any(e.texts.get(f"r{a}", "0") != "0" for e in table.entries for a in AXES):
+        meaning = "fixed directions, not rotations" if flags == ["r"] else "rotations, and left out"
+        draft.notes.append(f"{table.place}: Rx, Ry and Rz are read as {meaning}")
     fixes_any = False
     for entry in table.entries:
-        axes = {
-            axis
-            for axis, letter in enumerate(AXES)
-            for stem in stems or ["r"]
-            if _is_fixed(entry, stem + letter)
-        }
-        if words and not axes:
-            axes = _named_axes(entry, words[0])
+        found = [{a for a in range(3) if _is_fixed(entry, stem + AXES[a])} for stem in flags]
+        if len(found) > 1 and not found[1] <= found[0] and {"fix x", "hold x"} <= table.roles:
+            raise refusal(entry.place, "two sets of columns give other supports; keep one set")
+        axes = _with_words(entry, set().union(*found), words, draft)
         draft.hold(entry.place, entry.label("node"), axes)
         fixes_any |= bool(axes)
     return fixes_any
+
+
+def _with_words(entry: Entry, axes: set[int], roles: Sequence[str], draft: Draft) -> set[int]:
+    """The first of flags, directions and type that fixes any. What the others add is named."""
+    has_flags = bool(axes)
+    for role in (role for role in roles if role in entry.texts):
+        if not axes:
+            axes = _named_axes(entry, role)
+            continue
+        word, letters = plain(entry.texts[role]), "".join(AXES[axis] for axis in sorted(axes))
+        is_spatial = any(point[2] for point in draft.nodes.values())
+        agrees = (
+            word.replace("u", "") == letters
+            or (word in _PINNED and axes >= set(range(3 if is_spatial else 2)))
+            or (word, has_flags) in (("roller", True), ("fixed", False))
+        )
+        if not agrees:
+            draft.notes.append(
+                f"{entry.place}: {shown(entry.texts[role])} is ambiguous; node "
+                f"{entry.label('node')} is read as held along {listing(letters)}, "
+                "and free to move otherwise"
+            )
+    return axes
 
 
 def _is_fixed(entry: Entry, role: str) -> bool:
@@ -152,17 +197,17 @@ def _named_axes(entry: Entry, role: str) -> set[int]:
 
 
 def _add_loads(tables: dict[str, list[ModelTable]], draft: Draft) -> None:
-    forces = {"fx", "fy", "fz"}
-    loaded = [table for table in tables["nodes"] if table.roles & forces] + tables["loads"]
+    loaded = [table for table in tables["nodes"] if table.roles & FORCES] + tables["loads"]
     cases: dict[str, Case] = {}
-    names = _FirstSpellings()
+    names, uses = _FirstSpellings(), Counter[str]()
     for table in loaded:
-        table.need("node", *["fy"] * (not table.roles & forces))
+        uses[table.name] += 1
+        own = table.name if uses[table.name] == 1 else f"{table.name} ({uses[table.name]})"
         has_cases = any("case" in entry.texts for entry in table.entries)
         for entry in table.entries:
             if not entry.numbers:
                 raise refusal(entry.place, "this row has no force; fill it in, or remove it")
-            name = entry.label("case") if has_cases else table.name if len(loaded) > 1 else "1"
+            name = entry.label("case") if has_cases else own if len(loaded) > 1 else "1"
             name = names.of(name)
             draft.point(entry.place, node := entry.label("node"))
             cases.setdefault(name, Case(entry.place, name)).add(node, _vector(entry, "f"))

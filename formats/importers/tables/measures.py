@@ -10,7 +10,7 @@ from ..draft import refusal
 # What stands above the stroke, and the power of the length.
 _DIMENSIONS = {
     **dict.fromkeys(("x", "y", "z"), ("", 1)),
-    **dict.fromkeys(("fx", "fy", "fz"), ("force", 0)),
+    **dict.fromkeys(("fx", "fy", "fz", "force"), ("force", 0)),
     "area": ("", 2),
     "modulus": ("force", -2),
     "density": ("weight", -3),
@@ -23,13 +23,13 @@ class Measures:
 
     def __init__(self) -> None:
         self.units: dict[str, str] = {}
-        self._bare: dict[str, str] = {}  # a column without a unit, by what it would need
+        self._bare: dict[str, str] = {}  # a column without a unit, by its role
         self._stated: dict[str, set[Fraction]] = {}
 
     def factor(self, place: str, role: str, unit: str) -> float:
         top, power = _DIMENSIONS[role]
         if not unit:
-            self._bare |= dict.fromkeys(filter(None, [top, "length" * bool(power)]), place)
+            self._bare[role] = place
             return 1.0
         try:
             units = split_unit(unit, top, power).items()
@@ -41,9 +41,13 @@ class Measures:
 
     def check(self) -> None:
         """A column without a unit is in the others' units, if those agree."""
-        for quantity, place in self._bare.items():
-            if len(self._stated.get(quantity, ())) > 1:
+        for role, place in self._bare.items():
+            if self.needs_unit(role):
                 raise refusal(place, "the other columns mix units; state this one's in its heading")
+
+    def needs_unit(self, role: str) -> bool:
+        top, power = _DIMENSIONS[role]
+        return any(len(self._stated.get(part, ())) > 1 for part in (top, "length" * bool(power)))
 
     def _ratio(self, quantity: str, unit: str) -> Fraction:
         ratio = unit_ratio(quantity, unit, self.units.setdefault(quantity, unit))

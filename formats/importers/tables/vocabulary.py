@@ -18,6 +18,7 @@ _NODE_REFERENCE = {"node": rf"{_NODE}{_NUMBER}?|id"}
 _FIX = r"(?:fix|fixed|support|restraint|restrain|restrained|constraint|bc|dof)"
 _HELD = _along("hold ", rf"{_FIX}u?@", rf"@{_FIX}", "[ut]@")
 _HELD |= {"directions": rf"{_FIX}s?(?:type|directions?)?|directions?"}
+_RESTRAINED = _along("r", "r@")  # beside other such columns, these are rotations
 _FORCES = _along("f", r"(?:f|p|force|load)@", r"@(?:force|load)")
 _CASE = {"case": rf"(?:load)?case{_NUMBER}?|lc"}
 _MATERIAL = {
@@ -38,7 +39,11 @@ _ENDS = {
 TABLES: dict[str, tuple[str, dict[str, str]]] = {
     "nodes": (
         r"nodes?|joints?|points|(?:node|nodal|joint)?coord(?:inate)?s",
-        _NODE_KEY | _along("", r"@(?:coor|coord|coordinate)?", "coord@") | _HELD | _FORCES,
+        _NODE_KEY
+        | _along("", r"@(?:coor|coord|coordinate)?", "coord@")
+        | _HELD
+        | _RESTRAINED
+        | _FORCES,
     ),
     "members": (
         rf"{_MEMBER}s?|(?:element|member)?connectivity",
@@ -46,7 +51,7 @@ TABLES: dict[str, tuple[str, dict[str, str]]] = {
     ),
     "supports": (
         r"supports?|restraints?|constraints?|boundary(?:conditions?)?|bcs?",
-        _NODE_REFERENCE | _HELD | _along("fix ", "@") | _along("r", "r@") | {"type": "type"},
+        _NODE_REFERENCE | _HELD | _along("fix ", "@") | _RESTRAINED | {"type": "type"},
     ),
     "loads": (
         r"(?:nodal|node|joint|point)?(?:loads?|forces?)|loadcases",
@@ -59,11 +64,30 @@ TABLES: dict[str, tuple[str, dict[str, str]]] = {
     "materials": (r"materials?", {"material": rf"mat(?:erial)?{_NUMBER}?|{_OWN}"} | _MATERIAL),
 }
 
-# Columns that do not bear on a truss of pin-ended bars.
-PASSIVE = re.compile(
-    rf"{_OWN}|unnamed\d*|notes?|comments?|remarks?|description|length|l|colou?r|nu|ν|g"
-    r"|poissons?(?:ratio)?|shearmodulus|i[xyz]{1,2}|inertia|radius|rot[xyz]"
+# What only the user can say of a column, as a heading would leave its numbers in doubt.
+TOLD_ONLY = {
+    "supports": {"axis": "axis", "dof": "dof"},
+    "loads": {"axis": "axis", "dof": "dof", "force": "force"},
+}
+# The words for `--table`, of which the headings above are synonyms.
+MEANINGS = {
+    "nodes": "node x y z fix_x fix_y fix_z fixed fx fy fz",
+    "members": "member start end group section material area modulus density",
+    "supports": "node fix_x fix_y fix_z fixed type axis dof",
+    "loads": "node case fx fy fz axis dof force",
+    "sections": "member group section material area modulus density",
+    "materials": "material modulus density",
+}
+
+# Columns that do not bear on a truss of pin-ended bars. Among loads, G and L are no such columns.
+_LABELS = rf"{_OWN}|unnamed\d*|notes?|comments?|remarks?|description|colou?r"
+_PROPERTIES = (
+    rf"{_LABELS}|length|l|nu|ν|g|poissons?(?:ratio)?|shearmodulus|i[xyz]{{0,2}}|j|inertia|radius"
 )
+PASSIVE = dict.fromkeys(("members", "sections", "materials"), _PROPERTIES)
+PASSIVE |= dict.fromkeys(("nodes", "supports"), rf"{_LABELS}|rot[xyz]") | {"loads": _LABELS}
+# Before a table's name, these say that it holds no input: "Reaction forces", "notes on loads".
+_NO_INPUT = re.compile(r"note|readme|result|reaction|internal|axial|comment|remark")
 # A table of another name is refused if its name or a heading speaks of these.
 MECHANICAL = re.compile(
     r"node|joint|member|element|load|force|support|spring|therm|temperature|settle|prestr|beam"
@@ -77,9 +101,10 @@ def plain(heading: str) -> str:
 def kind_of(name: str) -> str | None:
     """Also for names such as roof_nodes, 2 Members and Nodes (m)."""
     words = re.findall(r"[^\W\d_]+", re.sub(r"\(.*", "", name))
-    tails = (plain("".join(words[start:])) for start in range(min(len(words), 9)))
-    for start, tail in enumerate(tails):
+    for start in range(min(len(words), 9)):
+        head, tail = plain("".join(words[:start])), plain("".join(words[start:]))
         for kind, (names, _) in TABLES.items():
             if re.fullmatch(names, tail):
-                return None if MECHANICAL.search(plain("".join(words[:start]))) else kind
+                is_output = kind not in ("nodes", "members") and _NO_INPUT.search(head)
+                return None if MECHANICAL.search(head) or is_output else kind
     return None

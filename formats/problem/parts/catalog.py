@@ -33,6 +33,7 @@ Cells = Annotated[list[Annotated[str, PlainValidator(_cell)]], Field(min_length=
 class ColumnsTable(TomlTable):
     area: Reference | None = None
     radius: References | None = None
+    second_moment: References | None = None
     name: References | None = None
 
 
@@ -51,6 +52,7 @@ class CatalogTable(TomlTable):
     select: Annotated[dict[Text, Cells], Field(max_length=20)] = Field(default_factory=dict)
     unit: Text | None = None
     sheet: Reference | None = None
+    cells: Text | None = None
     source: Text = ""
     range: PositiveRange | None = None
     radius: RadiusTable | None = None
@@ -72,7 +74,7 @@ class CatalogTable(TomlTable):
 
     @model_validator(mode="after")
     def _has_no_idle_key(self) -> Self:
-        owners = {"columns": self.file, "unit": self.file, "sheet": self.file}
+        owners = dict.fromkeys(("columns", "unit", "sheet", "cells"), self.file)
         for key, owner in (owners | {"select": self.file or self.table}).items():
             if key in self.model_fields_set and owner is None:
                 raise ValueError(f"{key} belongs to a file; remove it, or give the file")

@@ -3,6 +3,8 @@ import pytest
 from dialects import assert_refused, imported, loads_of
 from pytest import approx
 
+from angeltruss import ProblemWarning
+
 # An import tells what it leaves out; the tests of those notes catch their own.
 pytestmark = pytest.mark.filterwarnings("ignore::angeltruss.ProblemWarning")
 
@@ -20,6 +22,10 @@ MESH = """\
 MATERIAL = "*MATERIAL, NAME=M\n*ELASTIC\n1000, .3\n*DENSITY\n.5\n"
 MODEL = f"{MESH}{MATERIAL}*BOUNDARY\n1, PINNED\n2, 1, 3\n"  # 17 lines
 DOWN = "*CLOAD\n3, 2, -20\n"
+SIDE = "*CLOAD\n3, 1, 4\n"
+WEIGHT = "*DLOAD\nBARS, GRAV, 10, 0, -1, 0\n"
+RAMP = "*AMPLITUDE, NAME=A\n0, 0, .5, 3, 1, 2, 3, 1\n"
+RAMPED = DOWN.replace("CLOAD", "CLOAD, AMPLITUDE=A")
 
 
 def step(loads=DOWN, options="", procedure="STATIC"):
@@ -51,7 +57,8 @@ def test_a_perturbation_has_only_its_own_loads(tmp_path):
 
 def test_a_node_counts_once_in_a_set_of_sets(tmp_path):
     sets = '*NSET, NSET=A, GENERATE\n3, 9, 2\n*NSET, NSET="top, all"\nA, 3\n'
-    problem = imported(tmp_path, deck(sets, step('*CLOAD\n"Top, All", 2, -1\n')))
+    with pytest.warns(ProblemWarning, match="repeats node 3.*CalculiX loads it each time"):
+        problem = imported(tmp_path, deck(sets, step('*CLOAD\n"Top, All", 2, -1\n')))
     assert loads_of(problem) == [{"3": [0, -1]}]
 
 
@@ -63,6 +70,60 @@ def test_named_boundaries(name, held, tmp_path):
 def test_gravity_is_half_of_each_bars_weight_at_each_end(tmp_path):
     problem = imported(tmp_path, deck(step("*DLOAD\nBARS, GRAV, 10, 0, -1, 0\n")))
     assert loads_of(problem) == [{"3": [0, -10 * 0.5 * 2 * 5]}]
+
+
+# As CalculiX 2.23 carries loads over, against the rules of Abaqus.
+@pytest.mark.parametrize(
+    ("steps", "keyword"),
+    [
+        ([step(WEIGHT), step(WEIGHT.replace("0, -1", "1, 0"))], "*DLOAD"),
+        ([step(WEIGHT), step(SIDE, ", PERTURBATION")], "*DLOAD"),
+        ([step(WEIGHT), step("", procedure="BUCKLE"), step(SIDE)], "*DLOAD"),
+        ([step(procedure="BUCKLE"), step(SIDE)], "*CLOAD"),
+        ([step(options=", PERTURBATION"), step(SIDE)], "*CLOAD"),
+        ([step(), step("", ", PERTURBATION", "FREQUENCY"), step(SIDE)], "*CLOAD"),
+        ([step("*BOUNDARY\n3, 1\n", procedure="BUCKLE"), step()], "*BOUNDARY"),
+    ],
+)
+def test_a_step_on_which_the_solvers_differ_is_refused(steps, keyword, tmp_path):
+    assert_refused(tmp_path, deck(*steps), keyword, "depends on the solver", "OP=NEW")
+
+
+@pytest.mark.parametrize(
+    ("steps", "last"),
+    [
+        ([step(WEIGHT), step(WEIGHT.replace("10", "20"))], [0, -100]),
+        ([step(WEIGHT), step("*DLOAD, OP=NEW\nBARS, GRAV, 10, 1, 0, 0\n")], [50, 0]),
+        ([step(procedure="BUCKLE"), step(SIDE.replace("CLOAD", "CLOAD, OP=NEW"))], [4, 0]),
+        ([step(), step("", procedure="FREQUENCY"), step(SIDE)], [4, -20]),
+    ],
+)
+def test_one_on_which_they_agree_is_read(steps, last, tmp_path):
+    assert loads_of(imported(tmp_path, deck(*steps)))[-1] == {"3": last}
+
+
+def test_a_deck_that_only_abaqus_runs_is_read_its_way(tmp_path):
+    cases = f"*LOAD CASE, NAME=a\n{DOWN}*END LOAD CASE\n"
+    files = deck(step(cases, ", PERTURBATION"), step(procedure="BUCKLE"), step(SIDE))
+    with pytest.warns(ProblemWarning, match="depends on the solver.*read as in Abaqus"):
+        assert loads_of(imported(tmp_path, files))[-1] == {"3": [4, 0]}
+
+
+@pytest.mark.parametrize(("period", "factor"), [("", 2), (".1, 2.\n", 1.5), ("1, 9\n", 1)])
+def test_an_amplitude_counts_with_its_value_at_the_end_of_the_step(period, factor, tmp_path):
+    with pytest.warns(ProblemWarning, match=f"final value, {factor}, though it passes through 3"):
+        problem = imported(tmp_path, deck(RAMP, step(period + RAMPED), step(SIDE)))
+    assert loads_of(problem) == [{"3": [0, -20 * factor]}, {"3": [4, -20 * factor]}]
+
+
+def test_the_loads_of_riks_are_said_to_be_a_reference(tmp_path):
+    with pytest.warns(ProblemWarning, match="line 19: .STATIC: RIKS scales its loads"):
+        imported(tmp_path, deck(step(options=", NLGEOM", procedure="STATIC, RIKS")))
+
+
+@pytest.mark.parametrize("name", ["m.dat", "m.txt"])
+def test_a_deck_is_known_by_its_content(name, tmp_path):
+    assert loads_of(imported(tmp_path, {name: deck()["m.inp"]})) == [{"3": [0, -20]}]
 
 
 def test_instances_are_shifted_and_then_turned(tmp_path):
@@ -95,7 +156,9 @@ def test_instances_are_shifted_and_then_turned(tmp_path):
         (deck(step("*BOUNDARY\n3, 1, 1, .2\n")), ["line 21", "enforced"]),
         (deck(step(), step("*BOUNDARY\n3, 1\n")), ["line 23", "supports"]),
         (deck(step(), step(options=", NLGEOM=YES")), ["line 23", "NLGEOM differs"]),
-        (deck(step(), step("", procedure="FREQUENCY"), step("")), ["line 26", "OP=NEW"]),
+        (deck(RAMP, step(RAMPED, ", PERTURBATION")), ["line 22", "final values"]),
+        (deck(RAMP.replace("=A", "=A, DEFINITION=PERIODIC"), step(RAMPED)), ["line 18", "plain"]),
+        (deck(RAMP.replace("=A", "=A, TIME=TOTAL TIME"), step(RAMPED)), ["goes on changing"]),
         (deck(step("*CLOAD\n3, 3, 1\n"), change=("T3D2", "T2D2")), ["line 6", "T2D2 is plane"]),
         (deck("*NSET, NSET=A, GENERATE\n1, 999999999999\n"), ["line 19", "limit"]),
         (deck("*STEP\n*STATIC\n"), ["line 18", "*END STEP is missing"]),

@@ -9,6 +9,7 @@ from dialects import assert_refused, deflections, sample, write
 
 import angeltruss as at
 from angeltruss.formats.importers.conversion import import_model
+from angeltruss.formats.importers.draft import Choices
 
 # An import tells what it leaves out; the tests of those notes catch their own.
 pytestmark = pytest.mark.filterwarnings("ignore::angeltruss.ProblemWarning")
@@ -21,8 +22,8 @@ def saved(drawing):
     return {"m.dxf": text.getvalue()}
 
 
-def tables(folder, files):
-    import_model(write(folder, files), folder / "problem.toml")
+def tables(folder, files, **choices):
+    import_model(write(folder, files), folder / "problem.toml", Choices(**choices))
     return tomllib.loads((folder / "problem.toml").read_text(encoding="utf-8"))
 
 
@@ -82,6 +83,69 @@ def test_curves_and_blocks_of_lines_are_refused_by_line(kind, tmp_path):
     files = saved(drawing)
     number = files["m.dxf"].splitlines().index(kind) + 1
     assert_refused(tmp_path, files, f"line {number}: {kind}")
+
+
+def roof():
+    """Two rafters on a layer, and a pin's symbol at each foot."""
+    drawing = ezdxf.new()
+    space = drawing.modelspace()
+    space.add_lwpolyline([(0, 0), (4, 3), (8, 0)], dxfattribs={"layer": "Rafters"})
+    drawing.blocks.new("a pin").add_lwpolyline([(0, 0), (1, -1), (-1, -1)], close=True)
+    for x in (0, 8):
+        space.add_blockref("a pin", (x, 0))
+    return drawing
+
+
+RAFTERS = [{"name": "Rafters", "area": "?", "members": [[1, 2], [2, 3]]}]
+
+
+@pytest.mark.parametrize(
+    ("choices", "note"),
+    [
+        ({"layers": ["RAFTERS"]}, '2 on layer "0"'),
+        ({"skipped_blocks": ["A pin"]}, '2 of the block "a pin"'),
+        ({"skipped_blocks": ["*"]}, '2 of the block "a pin"'),
+    ],
+)
+def test_symbols_can_be_left_out(choices, note, tmp_path):
+    files = saved(roof())
+    assert_refused(tmp_path, files, "--skip-block 'a pin'", '"Rafters" and "0" with --layer')
+    with pytest.warns(at.ProblemWarning, match=note):
+        assert tables(tmp_path, files, **choices)["groups"] == RAFTERS
+
+
+def test_a_choice_loses_no_member_by_a_slip_or_within_a_block(tmp_path):
+    drawing = roof()
+    assert_refused(tmp_path, saved(drawing), 'did you mean "Rafters"', layers=["rafter"])
+    drawing.blocks["a pin"].add_line((0, 0), (1, 1), dxfattribs={"layer": "Rafters"})
+    assert_refused(tmp_path, saved(drawing), 'the block "a pin" holds lines', layers=["Rafters"])
+
+
+@pytest.mark.parametrize("name", ["web", "wrapper"])
+def test_an_external_reference_is_left_out_only_by_name(name, tmp_path):
+    drawing = roof()
+    drawing.add_xref_def("web.dwg", "web")
+    drawing.blocks.new("wrapper").add_blockref("web", (0, 0))
+    drawing.modelspace().add_blockref(name, (0, 0))
+    files = saved(drawing)
+    assert_refused(tmp_path, files, 'external reference "web"', skipped_blocks=["*"])
+    assert tables(tmp_path, files, skipped_blocks=["*", name])["groups"] == RAFTERS
+
+
+@pytest.mark.parametrize(("layer", "note"), [("off", "1 hidden"), ("on", "unknown type AEC_WALL")])
+def test_an_unknown_entity_is_named_and_left_out(layer, note, tmp_path):
+    drawing = roof()
+    drawing.layers.add("off").off()
+    drawing.modelspace().add_circle((0, 0), 1, dxfattribs={"layer": layer})
+    files = {"m.dxf": saved(drawing)["m.dxf"].replace("\nCIRCLE\n", "\nAEC_WALL\n")}
+    with pytest.warns(at.ProblemWarning, match=note):
+        assert tables(tmp_path, files, skipped_blocks=["*"])["groups"] == RAFTERS
+
+
+@pytest.mark.parametrize("spelling", [r"\U+5f26", r"\U+5F26", r"\M+5CFD2"])
+def test_an_escaped_letter_is_decoded(spelling, tmp_path):
+    files = {"m.dxf": saved(roof())["m.dxf"].replace("Rafters", spelling)}
+    assert tables(tmp_path, files, layers=["弦"])["groups"][0]["name"] == "弦"
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -103,6 +103,45 @@ def test_an_optimisation_starts_from_its_variables(tmp_path):
     assert imported(tmp_path, deck(("101", "200"), more=more)).group_catalogs == (1.25,)
 
 
+@pytest.mark.parametrize(
+    ("files", "message"),
+    [
+        (deck(("LOAD = 2", "SUBCASE 1\nLOAD=2\nSUBCASE 2\nSTATSUB=1\nMETHOD=9")), "buckling"),
+        (
+            deck(("PROD,5", "DEQATN  1       F(A,B)=A+\n        MAX(A,B)\n PROD,5")),
+            "design variables",
+        ),
+        (deck(more="PMASS,5,.4\nCMASS1,7,5,3,2\nGRAV,8,,1.,1.\n"), "static answer: CMASS1"),
+        (deck(more="MOMENT,4,3\nMPC,4\nTEMPD,4,20.\nFREQ,1\n"), "FREQ, MOMENT, MPC and TEMPD"),
+        (deck(("SPC1,1,123,1,2\n", ""), ("0.,0.\nGRID", "0.,0.,,123\nGRID")), "no set 1"),
+    ],
+)
+def test_what_cannot_change_the_static_answer_is_named_and_left_out(files, message, tmp_path):
+    with pytest.warns(at.ProblemWarning, match=message):
+        problem = imported(tmp_path, files)
+    assert (problem.fixed.sum(), loads_of(problem)) == (4, [{"3": [0, -20]}])
+
+
+@pytest.mark.parametrize(
+    ("frame", "held", "fixed"),
+    [
+        (TURNED, "1", [False, True]),
+        (TURNED, "23", [True, False]),
+        ("CORD2R,4,,0.,0.,0.,0.,0.,1.\n,1.,2.,0.\n", "3456", [False, False]),
+        ("CORD2C,4,,4.,0.,0.,4.,0.,1.\n,5.,0.,0.\n", "2", [True, False]),
+        ("CORD2S,4,,4.,0.,0.,4.,0.,1.\n,5.,0.,0.\n", "12", [False, True]),
+    ],
+)
+def test_a_local_support_along_the_basic_axes_is_read(frame, held, fixed, tmp_path):
+    files = deck(("3.,0.", f"3.,0.,4,{held}"), more=frame)
+    assert imported(tmp_path, files).fixed[2].tolist() == fixed
+
+
+@pytest.mark.parametrize("name", ["m.inp", "m.txt", "deck"])
+def test_a_deck_is_known_by_its_content(name, tmp_path):
+    assert loads_of(imported(tmp_path, {name: DECK.encode("utf-16")})) == [{"3": [0, -20]}]
+
+
 def test_gravity_pulls_on_bars_and_masses(tmp_path):
     more = "LOAD,9,1.,1.,2,1.,8\nGRAV,8,,10.,0.,-1.\nCONM2,9,3,,3.\nPARAM,WTMASS,.5\n"
     with pytest.warns(at.ProblemWarning, match="gravity .* fixed loads"):
@@ -122,7 +161,15 @@ def test_gravity_pulls_on_bars_and_masses(tmp_path):
         (deck(("LOAD = 2", "LOAD = 3")), ["line 4: LOAD", "no FORCE"]),
         (deck(more="PARAM,INREL,-2\n"), ["line 15: PARAM: INREL"]),
         (deck(more="SPC,1,3,1,.1\n"), ["line 15: SPC", "enforced"]),
-        (deck(("3.,0.", "3.,0.,4,1"), more=TURNED), ["line 8: GRID", "local coordinate"]),
+        (
+            deck(("3.,0.", "3.,0.,4,1"), more=TURNED.replace(",0.,1.,0.", ",1.,1.,0.")),
+            ["line 8: GRID", "askew"],
+        ),
+        (deck(("SPC = 1", "SPC = 1\nSTATSUB(PRELOAD) = 1")), ["line 4: STATSUB"]),
+        (deck(more="CMASS2,9,1.,3,2\nGRAV,2,,1.,1.\n"), ["line 15: CMASS2"]),
+        (deck(("LOAD = 2", "LOAD = 9"), more="LOAD,9,1.,1.,4\nMOMENT,4,3\n"), ["MOMENT"]),
+        (deck(("101", "200"), more="DVPREL2,1,PROD,5\n"), ["line 15: DVPREL2"]),
+        (deck(("SPC = 1", "SPC = 4")), ["line 3: SPC", "no SPC or SPC1 4"]),
         (deck(("3,,10.", "3,4,10."), more=TURNED.replace("2R", "2C")), ["line 14", "rectangular"]),
         (deck(("3,,4.", "3,4,4."), more=TURNED.replace("4,,", "4,4,")), ["CORD2R", "loop"]),
         (deck(("2,5,2", "2,6,2"), more="PROD,6,8,1.\nMAT1,8,9.\n"), ["line 16", "one material"]),

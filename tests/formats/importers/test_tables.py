@@ -3,7 +3,7 @@ from dialects import assert_refused, imported, loads_of
 from pytest import approx
 from workbooks import sheet_xml, xlsx
 
-from angeltruss import ProblemError
+from angeltruss import ProblemError, ProblemWarning
 from angeltruss.formats.importers.conversion import import_model
 
 TABLES = {
@@ -23,6 +23,7 @@ def test_members_without_groups_are_grouped_by_area_and_loads_add_up(tmp_path):
     assert (problem.group_catalogs, loads_of(problem)) == ((2, 3), [{"C": [0, -20]}])
 
 
+@pytest.mark.filterwarnings("ignore:.*above the headings")
 def test_units_in_headings_are_made_consistent(tmp_path):
     files = tables(
         nodes="A roof\n\nnode;x;y\n;m;mm\nA;0;0\nB;8;0\nC;4,5;3000\n",
@@ -87,6 +88,41 @@ def test_a_load_whose_formula_failed_is_not_taken_for_zero(tmp_path, cell, shown
         import_model(tmp_path / "roof.xlsx", tmp_path / "roof.toml")
 
 
+def test_names_beside_the_loads_are_load_cases(tmp_path):
+    with pytest.warns(ProblemWarning, match='"Name" is read as the load case'):
+        problem = imported(tmp_path, tables(loads="Name,node,fy\nsnow,C,-6\nwind,C,4\n"))
+    assert loads_of(problem) == [{"C": [0, -6]}, {"C": [0, 4]}]
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"loads": "label,node,fy\nsnow,C,-15\nice,C,-5"}, 'no load cases apart: "label"'),
+        ({"loads": ",node,fy\nsnow,C,-15\nice,C,-5"}, 'no load cases apart: "A"'),
+        ({"loads": "all in tons\nnode,fy\nC,-20"}, 'above the headings.*"all in tons"'),
+        ({"members": "n1,n2,I,G,A,E,rho\nA,C,9,1,2,9,1\nB,C,9,1,2,9,1"}, 'out: "I" and "G"'),
+        ({"supports": "node,type,direction\nA,pin,\nB,roller,xy"}, '"roller" is ambiguous'),
+        ({"supports": "node,ux,uy,type\nA,1,1,pin\nB,1,1,spring"}, '"spring" is ambiguous'),
+        ({"supports": "node,ux,uy,rx\nA,1,1,1\nB,1,1,0"}, "read as rotations"),
+        ({"old_supports": "node,x\nA,1"}, "are read together, as the supports"),
+        (
+            {"supports": "", "nodes": "id,x,y,Rx,Ry\nA,0,0,1,1\nB,8,0,1,1\nC,4,3,0,0"},
+            "read as fixed directions",
+        ),
+    ],
+)
+def test_what_is_left_out_or_settled_is_named(changes, message, tmp_path):
+    with pytest.warns(ProblemWarning, match=message):
+        problem = imported(tmp_path, tables(**changes))
+    assert (problem.fixed.sum(), loads_of(problem)) == (4, [{"C": [0, -20]}])
+
+
+@pytest.mark.filterwarnings("error")
+def test_notes_and_row_numbers_pass_in_silence(tmp_path):
+    problem = imported(tmp_path, tables(loads=",No.,node,fy,note\n0,1,C,-15,a\n1,2,C,-5,b\n"))
+    assert loads_of(problem) == [{"C": [0, -20]}]
+
+
 def test_names_stay_text(tmp_path):
     name = '=1+1 "a"\n[b] \\ # é'
     cell = '"' + name.replace('"', '""') + '"'
@@ -114,6 +150,15 @@ def test_names_stay_text(tmp_path):
         (tables(thermal_loads="node,fy\nC,5\n"), ["thermal_loads.csv", "not understood"]),
         (tables(area="member,area\n1,2\n2,4\n"), ["area.csv: line 3", "differs"]),
         (tables(loads="node,fx,fy\nC,,\n"), ["line 2", "no force"]),
+        (tables(loads="node,fy,G,L\nC,1,2,3\n"), ['the column "G" is not understood']),
+        (tables(loads="node,fy,radius\nC,1,2\n"), ['the column "radius" is not understood']),
+        (tables(reaction_forces="node,fy\nC,5\n"), ["reaction_forces.csv", "not understood"]),
+        (tables(loads='node,fy,note\nC,1,"open\nC,2\n'), ["line 2", "close its quotes"]),
+        (tables(supports="node,x,fix_x,fix_y\nA,0,1,1\nB,1,0,1\n"), ["line 3", "two sets"]),
+        (
+            tables(nodes="id\tx\ty\nA\t0\t0\nB\t8,5\t0\nC\t4\t3", loads="node\tfy\nC\t1.500"),
+            ["loads.csv: line 2", "ambiguous", "8,5"],
+        ),
         (tables(members=""), ["no table of members"]),
     ],
 )

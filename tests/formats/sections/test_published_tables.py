@@ -157,6 +157,10 @@ def test_so_do_interleaved_ones(read):
         ("id,F,a,b\nP 1,8,1,3\nP 2,20,6,2", {"columns": {"area": "F", "radius": ["a", "b"]}}),
         ("id,F,a\nP 1,8,1\nP 2,20,2", {"columns": {"area": 2, "radius": 3}}),
         ("id,A,Ix\nP 1,8,8\nP 2,20,80", {"columns": {"radius": "Ix"}}),
+        ("id,A,Jx,Jy\nP 1,8,72,8\nP 2,20,720,80", {"columns": {"radius": ["Jx", "Jy"]}}),
+        ("id,A,T\nP 1,8,8\nP 2,20,80", {"columns": {"second_moment": "T"}}),
+        ("A,x\n1,2\n,id,A,rmin,A\n,P 1,8,1,9\n,P 2,20,2,9\n,Q,5,1,9", {"cells": "B3:D5"}),
+        ("P 1;8;8\nP 2;20;80", {"cells": "A:C", "columns": {"area": 2, "second_moment": 3}}),
         ("k,n,A,rmin\nP,1,8,1\nP,2,20,2", {"columns": {"name": ["k", "n"]}}),
         ("id,A,rmin\nP 1,8,1\nQ,?,x\nP 2,20,2", {"select": {"name": ["p1", "P 2"]}}),
         ("id,t,A,rmin\nP 1,4.0,8,1\nQ,5,9,1\nP 2,4,20,2", {"select": {"t": 4}}),
@@ -183,6 +187,10 @@ def test_keys_settle_what_the_headings_leave_open(read, text, keys):
         ("id,A_cm2,rx_cm,ry_cm\nP,8,3,1\nQ,9,-,-", {}, "line 3, radius is empty or zero"),
         ("id,A_cm2,rx_cm,ry_mm\nP,8,3,10", {"length": ""}, "in cm and mm; give units.length"),
         ("id,A,A,rmin\nP,8,9,1", {"unit": "cm"}, r'columns.area to 2 \("A"\) or 3'),
+        ("id,A_cm2,W_cm3\nP,8,3", {"columns": {"radius": 3}}, "is not that of a radius"),
+        ("\n,P,8\n,Q,9", {}, 'give columns.area with cells = "B2:C3"'),
+        (BLOCKS, {"cells": "B"}, 'cells: "B" is no range of cells'),
+        ("id\tA_cm2\tt\nP\t1.250\t2,5", {}, '"1.250" is ambiguous, as "2,5"'),
         (BLOCKS, {"unit": "cm"}, "set unit to in or mm"),
         (BLOCKS, {"unit": "furlong"}, 'unit: "furlong" is not a length'),
         (BLOCKS, {"select": {"Type": "X"}}, 'select.Type: no row has "X"; there are "T" and "W"'),
@@ -253,11 +261,28 @@ ROWS = [
 
 
 def test_a_workbook_may_hold_numbers_as_text_beside_true_ones(read):
-    catalog = read(
-        xlsx({"Notes": [["A", "Cross-sectional area"]], "Old": ROWS, "P": ROWS}, hidden={"Old"})
-    )
+    book = xlsx({"Notes": [["area"], [5]], "Old": ROWS, "P": ROWS}, hidden={"Old"})
+    with pytest.warns(ProblemWarning, match='hidden sheet "Old" is left out.*sheet = "P"'):
+        catalog = read(book)
     assert_the_two_sections(catalog)
     assert catalog.source.startswith('table, sheet "P": area "Area cm2"')
+
+
+@pytest.mark.parametrize("heading", ["TM", "IX"])
+def test_second_moments_are_not_taken_for_radii_in_silence(read, heading):
+    text = f"id,A,{heading}\na,2.73,2.9\nb,3.3,5.09\nc,3.68,7.03"
+    with pytest.warns(ProblemWarning, match="name it in columns.second_moment"):
+        read(text, unit="cm", columns={"radius": heading})
+
+
+def test_merged_hidden_and_uncalculated_cells(read):
+    rows = [["Type", "name", "A_mm2", "rmin_mm"], ["T", "P 1", 800, 10], ["", "P 2", 2000, 20]]
+    book = xlsx({"P": sheet_xml(rows, merged=["A2:A3"], hidden_rows=[3])})
+    with pytest.warns(ProblemWarning, match="hidden rows are read like the others: 3"):
+        assert_the_two_sections(read(book, select={"Type": "T"}))
+    rows[2][2] = ("40*50", 0)
+    with pytest.raises(ProblemError, match=r"line 3, area .* never calculated"):
+        read(xlsx({"P": rows}, is_stale=True))
 
 
 def test_one_of_several_sheets_is_asked_for(read):
