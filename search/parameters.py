@@ -11,7 +11,7 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from ..trusses.errors import ProblemError, listing, suggestion
+from ..trusses.errors import ProblemError, listing, suggestion, warn
 
 
 class Range(NamedTuple):
@@ -26,6 +26,10 @@ class Range(NamedTuple):
 
     def __str__(self) -> str:
         return f"from {self.least:,} to {'below ' if self.open_above else ''}{self.most:,}"
+
+
+class WithoutEffect:
+    """Annotates a parameter that is not offered, as it does nothing, but is still accepted."""
 
 
 Size = Annotated[int, Range(1, 1_000_000)]
@@ -50,15 +54,19 @@ def fill_parameters(
             raise ProblemError(f"{name}: its constructor must start with (self, space, rng)")
         raise ProblemError(f"{name}: its arguments must start with (evaluate, space, rng)")
     own = {p.name: p for p in named if p not in positional[:supplied]}
+    offered = [key for key, parameter in own.items() if parameter.annotation is not WithoutEffect]
+    takes = listing(offered) or "none"
 
     if all(p.kind != p.VAR_KEYWORD for p in declared):
         for key in given:
             if key not in own:
-                cure = suggestion(key, own) or f"; it takes {listing(own) or 'none'}"
+                cure = suggestion(key, offered) or f"; it takes {takes}"
                 raise ProblemError(f"{name}: {key} is not a parameter{cure}")
     for key, parameter in own.items():
         if key not in given and parameter.default is parameter.empty:
             raise ProblemError(f"{name}: {key} has no default; give it a value")
+        if key not in offered and given.get(key, parameter.default) != parameter.default:
+            warn(f"{name}: {key} has no effect on the search; those that have are {takes}")
 
     hints: dict[str, Any] = {}
     with suppress(NameError):  # an annotation may name something imported for type checkers only

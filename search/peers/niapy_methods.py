@@ -1,6 +1,7 @@
 """Any of NiaPy's algorithms, as a plain function with that algorithm's parameters."""
 
 import math
+from fnmatch import fnmatchcase
 from functools import cache
 from inspect import Parameter, signature
 from typing import Any
@@ -15,6 +16,7 @@ from ...trusses.errors import ProblemError, listing, suggestion
 from ...trusses.model import Floats
 from ..box import Box, Penalty
 from ..loop import Evaluate, Function
+from ..parameters import WithoutEffect
 from ..space import SearchSpace
 
 _IDLE_ITERATIONS = 1000  # without an analysis, after which the algorithm starts afresh
@@ -24,6 +26,34 @@ ALGORITHMS: dict[str, Any] = {
     for family in (basic, modified, other)
     for name, found in sorted(vars(family).items())
     if isinstance(found, type) and issubclass(found, Algorithm)
+}
+
+# By a pattern of names: what NiaPy 2.7 takes and then never uses, or overwrites. They stay among a
+# run's parameters, on which its random stream and its place in a stored study rest.
+_WITHOUT_EFFECT = {
+    "BacterialForagingOptimization": "n_elimination",
+    "ComprehensiveLearningParticleSwarmOptimizer": "c1 c2 w m",
+    "CoralReefsOptimization": "depredation_prob",
+    "*DifferentialEvolutionMTS*": "num_searches_best bonus1 bonus2",
+    "DynamicFireworksAlgorithm": "num_gaussian",
+    "DynamicFireworksAlgorithm*": "amplitude_init amplitude_final",
+    "EvolutionStrategyML": "k c_a c_r epsilon",
+    "EvolutionStrategyMpL": "epsilon",
+    "GeneticAlgorithm": "crossover_rate",
+    "GlowwormSwarmOptimization*": "l0 nt rho gamma beta",
+    "HarmonySearchV1": "b_range",
+    "HybridSelfAdaptiveBatAlgorithm": "epsilon",
+    "KrillHerd": "d_s",
+    "MantisSearchAlgorithm": "debug_pti",
+    "MonkeyKingEvolutionV3": "fluctuation_coeff population_rate",
+    "MShOA": "debug_pti",
+    "MultiStrategySelfAdaptiveDifferentialEvolution": "f_lower f_upper tao1 tao2",
+    "NelderMeadMethod": "gamma",
+    "OppositionVelocityClampingParticleSwarmOptimization": "w",
+    "*SelfAdaptiveBatAlgorithm": "alpha",
+    "SelfAdaptiveDifferentialEvolution": "differential_weight crossover_probability",
+    "SimulatedAnnealing": "epsilon",
+    "*SuccessHistoryAdaptiveDifferentialEvolution": "differential_weight crossover_probability",
 }
 
 
@@ -81,7 +111,7 @@ def niapy_function(name: str) -> Function:
         assert space.budget is not None
         truss, left = _Truss(evaluate, Box(space), penalty), space.budget
         while left:
-            algorithm, task = ALGORITHMS[name](seed=rng, **changed), _Budget(truss, max_evals=left)
+            algorithm, task = _built(name, rng, changed), _Budget(truss, max_evals=left)
             with np.errstate(all="ignore"):
                 algorithm.run(task)
             if algorithm.bad_run():  # outside the main thread, NiaPy keeps exceptions to itself
@@ -90,7 +120,13 @@ def niapy_function(name: str) -> Function:
                 raise ProblemError(f"niapy:{name} analyses no design with these parameters")
             left -= task.evals
 
-    own = [Parameter(key, Parameter.KEYWORD_ONLY, default=v) for key, v in defaults.items()]
+    idle = " ".join(keys for names, keys in _WITHOUT_EFFECT.items() if fnmatchcase(name, names))
+    own = [
+        Parameter(key, Parameter.KEYWORD_ONLY, default=value).replace(
+            annotation=WithoutEffect if key in idle.split() else Parameter.empty
+        )
+        for key, value in defaults.items()
+    ]
     declared = signature(search)
     vars(search).update(
         __signature__=declared.replace(parameters=[*list(declared.parameters.values())[:-1], *own]),
@@ -98,6 +134,14 @@ def niapy_function(name: str) -> Function:
     )
     search.__module__, search.__qualname__ = "niapy", name
     return search
+
+
+def _built(name: str, rng: np.random.Generator, parameters: dict[str, Any]) -> Any:
+    if name != "ParameterFreeBatAlgorithm":
+        return ALGORITHMS[name](seed=rng, **parameters)
+    algorithm = ALGORITHMS[name](seed=rng)  # which passes its own population_size to its parent
+    vars(algorithm).update(parameters)
+    return algorithm
 
 
 def _defaults(algorithm: Any) -> dict[str, Any]:

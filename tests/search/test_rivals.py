@@ -103,6 +103,43 @@ def test_niapy_is_checked_before_any_run():
         resolve_method("niapy:GWO", {"population": 9})
 
 
+def test_niapy_offers_no_parameter_without_effect():
+    pytest.importorskip("niapy", reason="needs the niapy extra")
+    name = "niapy:OppositionVelocityClampingParticleSwarmOptimization"
+    with pytest.raises(at.ProblemError, match=r"it takes .*w_min") as refusal:
+        resolve_method(name, {"nothing": 1})
+    assert "w" not in str(refusal.value).replace(",", "").split()
+    with pytest.warns(at.ProblemWarning, match="w has no effect"):
+        resolve_method(name, {"w": 0.1})
+
+
+def niapy_designs(name, **parameters):
+    """All that it proposes under one stream, whatever its parameters."""
+    from angeltruss.search.peers.niapy_methods import niapy_function
+
+    seen = []
+
+    def spy(evaluate, space, rng):
+        def recorded(designs):
+            seen.append(np.ravel(designs).tolist())
+            return evaluate(designs, at.Detail.VIOLATION)
+
+        niapy_function(name)(recorded, space, np.random.default_rng(0), **parameters)
+
+    search(problem_of("continuous"), spy, budget=120)
+    return seen
+
+
+def test_niapy_parameters_count_as_without_effect_by_the_designs_proposed():
+    pytest.importorskip("niapy", reason="needs the niapy extra")
+    name = "OppositionVelocityClampingParticleSwarmOptimization"
+    assert niapy_designs(name, w=0.1) == niapy_designs(name) != niapy_designs(name, c1=0.1)
+    bats = "ParameterFreeBatAlgorithm"
+    few, usual = niapy_designs(bats, population_size=9), niapy_designs(bats)
+    assert few[:9] == usual[:9]
+    assert few[9] != usual[9]
+
+
 @pytest.mark.parametrize("name", ["MothFlameOptimizer", "RandomSearch", "SimulatedAnnealing"])
 def test_niapy_spends_the_budget_however_an_algorithm_counts_its_iterations(name):
     pytest.importorskip("niapy", reason="needs the niapy extra")
