@@ -103,6 +103,7 @@ def _marks(content: bytes, max_cells: int) -> dict[str, Marks]:
 def _xlsx_marks(xml: bytes, is_stale: bool) -> Marks:
     """Programs that cannot calculate save a formula as 0, and mark the workbook as stale."""
     marks, line = Marks(), 0
+    is_stale = is_stale or bool(re.search(rb"""\sfullCalcOnLoad=["'](?:1|true)""", xml))
     for tag, element in _elements(xml, "col", "row") if _WORTH_PARSING.search(xml) else ():
         is_hidden = element.get("hidden") in _TRUE or "0" in map(element.get, ("ht", "width"))
         if tag == "col":

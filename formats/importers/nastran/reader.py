@@ -1,5 +1,6 @@
 """A truss from Nastran's grids, rods and tubes."""
 
+from itertools import chain
 from math import pi
 from pathlib import Path
 
@@ -33,8 +34,13 @@ _DYNAMICS = """
 """
 _OTHER_MASSES = "CMASS1 CMASS2 CMASS3 CMASS4 CONM1"  # idle without gravity
 _OTHER_LOADS = "FORCE2 MOMENT MOMENT1 MOMENT2 PLOAD PLOAD1 PLOAD2 PLOAD4 RFORCE SLOAD DAREA ACCEL1"
-# These act only where the case control selects them, and such a command is refused.
-_SELECTED = "MPC MPCADD TEMP TEMPD TEMPRB TEMPP1 TEMPADD DEFORM NSM NSM1 NSML NSML1 NSMADD"
+# These act only where the case control selects them, by a command that starts so.
+_SELECTED = {
+    "MPC": ("MPC", "MPCADD"),
+    "TEMP": ("TEMP", "TEMPD", "TEMPRB", "TEMPP1", "TEMPADD"),
+    "DEFO": ("DEFORM",),
+    "NSM": ("NSM", "NSM1", "NSML", "NSML1", "NSMADD"),
+}
 _PASSIVE_PARAMETERS = """
     POST POSTEXT PRGPST OGEOM K6ROT GRDPNT COUPMASS PRTMAXIM MAXRATIO BAILOUT NOCOMPS SNORM OUGCORD
     PATVER OIBULK OMACHPR UNITSYS NASPRT SOLLIB
@@ -47,6 +53,10 @@ def read_nastran(path: Path) -> Draft:
     sections = read_sections(path)
     control, bulk = read_control(sections.executive, sections.case_control), Bulk(sections.cards)
     draft = Draft(title=control.title, density_is_mass=True)
+    for place, name in list(control.unknown):
+        if name[:4] in _SELECTED and not bulk.all(*_SELECTED[name[:4]]):
+            control.unknown.remove((place, name))
+            draft.notes.append(f"{place}: {name} is left out, as the model has no such set")
     idle = _idle_cards(control, bulk)
     _refuse_unknown(control, bulk, idle)
     if idle:
@@ -58,8 +68,8 @@ def read_nastran(path: Path) -> Draft:
         draft.notes.append("the model's design variables and constraints are left out")
     mass_factor = _read_parameters(control, bulk, draft)
     turned = _add_grids(bulk, draft)
-    _add_masses(bulk, draft)
     add_subcases(bulk, control.subcases or implied_subcases(bulk, draft), draft, mass_factor)
+    _add_masses(bulk, draft)
     _add_bars(bulk, control, draft)
     for node, (place, axes) in turned.items():
         _turn_support(place, node, axes, draft)
@@ -69,6 +79,7 @@ def read_nastran(path: Path) -> Draft:
 def _idle_cards(control: Control, bulk: Bulk) -> list[Card]:
     """Those that are not read, and that nothing in this model's statics calls upon."""
     names = _DYNAMICS.split() + _DESIGN_LINKS.split() * (not control.is_optimisation)
+    names += ["MATS1"] * bool(control.solution and not control.may_be_nonlinear)
     chosen = {subcase.sets["LOAD"][1] for subcase in control.subcases if "LOAD" in subcase.sets}
     for card in (card for card in bulk.all("LOAD") if card.whole(0) in chosen):
         chosen.update(card.whole(at + 1) for at in card.filled(2, 2))
@@ -77,7 +88,7 @@ def _idle_cards(control: Control, bulk: Bulk) -> list[Card]:
     idle = bulk.all(*names)
     if control.subcases:  # without case control, any set may be meant
         idle += [c for c in bulk.all(*_OTHER_LOADS.split()) if c.whole(0) not in chosen]
-        idle += bulk.all(*_SELECTED.split())
+        idle += bulk.all(*chain(*_SELECTED.values()))
     return idle
 
 
@@ -166,8 +177,13 @@ def _add_masses(bulk: Bulk, draft: Draft) -> None:
     for card in bulk.all("CONM2"):
         draft.point(card.place, node := card.node(1))
         if card.vector(4).any() or card.text(2) == "-1" or card.real(3) < 0:
-            raise refusal(card.place, "give a positive mass at the node itself, without an offset")
-        draft.masses[node] = draft.masses.get(node, 0.0) + card.real(3)
+            if any(case.gravity.any() for case in draft.cases):
+                raise refusal(
+                    card.place, "give a positive mass at the node itself, without an offset"
+                )
+            draft.notes.append(f"{card.place}: a mass that is offset or negative is left out")
+        else:
+            draft.masses[node] = draft.masses.get(node, 0.0) + card.real(3)
 
 
 def _add_bars(bulk: Bulk, control: Control, draft: Draft) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from ....trusses.errors import listing
 from ....trusses.model import AXES, Floats
 from ...validation import shown
+from ...wording import quoted
 from ..draft import Bar, Case, Draft, Stuff, refusal
 from .entries import FORCES, Entry, ModelTable
 from .vocabulary import plain
@@ -97,6 +98,11 @@ def _add_members(tables: dict[str, list[ModelTable]], draft: Draft) -> None:
         material = Stuff(member.place, value("modulus"), value("density"))
         ends = entry.label("start"), entry.label("end")
         draft.add_bar(Bar(member.place, ends, groups.of(group), value("area"), material))
+    if (bare := [bar for bar in draft.bars if not bar.group]) and len(bare) < len(draft.bars):
+        draft.notes.append(
+            f"{bare[0].place}: members without a group, {len(bare):,} in all, are grouped by "
+            "their area, not with the rows above them"
+        )
 
 
 def _lookup(table: ModelTable, used: set[str]) -> tuple[str, ModelTable, dict[str, Entry]]:
@@ -156,10 +162,9 @@ def _with_words(entry: Entry, axes: set[int], roles: Sequence[str], draft: Draft
             axes = _named_axes(entry, role)
             continue
         word, letters = plain(entry.texts[role]), "".join(AXES[axis] for axis in sorted(axes))
-        is_spatial = any(point[2] for point in draft.nodes.values())
         agrees = (
             word.replace("u", "") == letters
-            or (word in _PINNED and axes >= set(range(3 if is_spatial else 2)))
+            or (word in _PINNED and _holds_all(axes, draft))
             or (word, has_flags) in (("roller", True), ("fixed", False))
         )
         if not agrees:
@@ -169,6 +174,10 @@ def _with_words(entry: Entry, axes: set[int], roles: Sequence[str], draft: Draft
                 "and free to move otherwise"
             )
     return axes
+
+
+def _holds_all(axes: set[int], draft: Draft) -> bool:
+    return axes >= {0, 1} and (2 in axes or not any(point[2] for point in draft.nodes.values()))
 
 
 def _is_fixed(entry: Entry, role: str) -> bool:
@@ -212,6 +221,9 @@ def _add_loads(tables: dict[str, list[ModelTable]], draft: Draft) -> None:
             draft.point(entry.place, node := entry.label("node"))
             cases.setdefault(name, Case(entry.place, name)).add(node, _vector(entry, "f"))
     if len(loaded) > 1:
-        draft.notes.append("of several tables of loads, each that names no case is a load case")
+        several = quoted(table.name for table in loaded)
+        draft.notes.append(
+            f"of the tables of loads {several}, each that names no case is a load case"
+        )
     for case in cases.values():
         draft.add_case(case)

@@ -92,7 +92,10 @@ def told_layout(sheet: Sheet, cells: CellRange, kind: str, meanings: Sequence[st
     cells = cells._replace(columns=range(first, first + len(meanings)))
     body = _uncommented(cells.keep(sheet.body([], max(len(meanings), 2))), first)
     headings = _headings_within(body, columns)
-    notes = [f"line {row.line} is read as headings" for row in headings]
+    notes = [
+        f"line {row.line} is read as headings: {quoted(filter(None, row.cells))}"
+        for row in headings
+    ]
     body, start = body[len(headings) :], headings[-1].line + 1 if headings else cells.lines.start
     if not headings:
         above = cells._replace(lines=range(start - 2, start)).keep(sheet.rows)[::-1]

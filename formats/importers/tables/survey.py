@@ -75,8 +75,9 @@ def _continues(table: list[Row], rows: list[Row]) -> bool:
     """Whether they are as wide as the table, and start with no headings."""
     if CellRange.around(rows).columns != CellRange.around(table[:9]).columns:
         return False
-    is_headed = any(find_header(rows[:2], kind)[0] > 1 for kind in MEANINGS)
-    return _has_numbers(rows[0]) or not (is_headed or _has_numbers(table[-1]))
+    if _has_numbers(rows[0]) or _has_numbers(table[-1]):
+        return _has_numbers(rows[0])
+    return all(find_header(rows[:2], kind)[0] < 2 for kind in MEANINGS)
 
 
 def _has_numbers(row: Row) -> bool:

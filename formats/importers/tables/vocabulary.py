@@ -86,7 +86,7 @@ _PROPERTIES = (
 )
 PASSIVE = dict.fromkeys(("members", "sections", "materials"), _PROPERTIES)
 PASSIVE |= dict.fromkeys(("nodes", "supports"), rf"{_LABELS}|rot[xyz]") | {"loads": _LABELS}
-# Before a table's name, these say that it holds no input: "Reaction forces", "notes on loads".
+# Beside a table's name, these say that it holds no input: "Reaction forces", "notes on loads".
 _NO_INPUT = re.compile(r"note|readme|result|reaction|internal|axial|comment|remark")
 # A table of another name is refused if its name or a heading speaks of these.
 MECHANICAL = re.compile(
@@ -100,11 +100,14 @@ def plain(heading: str) -> str:
 
 def kind_of(name: str) -> str | None:
     """Also for names such as roof_nodes, 2 Members and Nodes (m)."""
-    words = re.findall(r"[^\W\d_]+", re.sub(r"\(.*", "", name))
+    title, _, remark = name.partition("(")
+    words = re.findall(r"[^\W\d_]+", title)
     for start in range(min(len(words), 9)):
         head, tail = plain("".join(words[:start])), plain("".join(words[start:]))
         for kind, (names, _) in TABLES.items():
             if re.fullmatch(names, tail):
-                is_output = kind not in ("nodes", "members") and _NO_INPUT.search(head)
+                is_output = kind not in ("nodes", "members") and _NO_INPUT.search(
+                    head + plain(remark)
+                )
                 return None if MECHANICAL.search(head) or is_output else kind
     return None

@@ -113,6 +113,9 @@ def test_an_optimisation_starts_from_its_variables(tmp_path):
         ),
         (deck(more="PMASS,5,.4\nCMASS1,7,5,3,2\nGRAV,8,,1.,1.\n"), "static answer: CMASS1"),
         (deck(more="MOMENT,4,3\nMPC,4\nTEMPD,4,20.\nFREQ,1\n"), "FREQ, MOMENT, MPC and TEMPD"),
+        (deck(("SPC = 1", "SPC = 1\nMPC = 4")), "MPC is left out, as the model has no such set"),
+        (deck(more="CONM2,9,3,,3.,1.\n"), "offset or negative is left out"),
+        (deck(more="MATS1,7,,PLASTIC\n"), "static answer: MATS1"),
         (deck(("SPC1,1,123,1,2\n", ""), ("0.,0.\nGRID", "0.,0.,,123\nGRID")), "no set 1"),
     ],
 )
@@ -154,7 +157,10 @@ def test_gravity_pulls_on_bars_and_masses(tmp_path):
     [
         (deck(more="CELAS2,9,1.,3,1\n"), ["line 15: CELAS2 is not supported"]),
         (deck(more="PBAR,6,7,1.\nCBAR,9,6,1,2\nRBE2,3\n"), ["line 16: CBAR", "RBE2", "line 17"]),
-        (deck(("SPC = 1", "TEMP(LOAD) = 4")), ["line 3: TEMP is not supported"]),
+        (
+            deck(("SPC = 1", "TEMP(LOAD) = 4"), more="TEMPD,4,9.\n"),
+            ["line 3: TEMP is not supported"],
+        ),
         (deck(("SPC = 1", "SUBCOM 4")), ["line 3: SUBCOM"]),
         (deck(("SOL 101", "SOL 109")), ["line 1: SOL 109"]),
         (deck(("SOL 101", "ALTER 4")), ["line 1: ALTER"]),
@@ -168,6 +174,8 @@ def test_gravity_pulls_on_bars_and_masses(tmp_path):
         (deck(("SPC = 1", "SPC = 1\nSTATSUB(PRELOAD) = 1")), ["line 4: STATSUB"]),
         (deck(more="CMASS2,9,1.,3,2\nGRAV,2,,1.,1.\n"), ["line 15: CMASS2"]),
         (deck(("LOAD = 2", "LOAD = 9"), more="LOAD,9,1.,1.,4\nMOMENT,4,3\n"), ["MOMENT"]),
+        (deck(more="CONM2,9,3,,3.,1.\nGRAV,2,,1.,1.\n"), ["line 15: CONM2", "offset"]),
+        (deck(("101", "106"), more="MATS1,7\n"), ["line 15: MATS1"]),
         (deck(("101", "200"), more="DVPREL2,1,PROD,5\n"), ["line 15: DVPREL2"]),
         (deck(("SPC = 1", "SPC = 4")), ["line 3: SPC", "no SPC or SPC1 4"]),
         (deck(("3,,10.", "3,4,10."), more=TURNED.replace("2R", "2C")), ["line 14", "rectangular"]),

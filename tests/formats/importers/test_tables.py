@@ -104,6 +104,7 @@ def test_names_beside_the_loads_are_load_cases(tmp_path):
         ({"supports": "node,type,direction\nA,pin,\nB,roller,xy"}, '"roller" is ambiguous'),
         ({"supports": "node,ux,uy,type\nA,1,1,pin\nB,1,1,spring"}, '"spring" is ambiguous'),
         ({"supports": "node,ux,uy,rx\nA,1,1,1\nB,1,1,0"}, "read as rotations"),
+        ({"members": "i,j,group,A,E,rho\nA,C,top,2,9,1\nB,C,,2,9,1"}, "line 3: members without a"),
         ({"old_supports": "node,x\nA,1"}, "are read together, as the supports"),
         (
             {"supports": "", "nodes": "id,x,y,Rx,Ry\nA,0,0,1,1\nB,8,0,1,1\nC,4,3,0,0"},
@@ -152,6 +153,7 @@ def test_names_stay_text(tmp_path):
         (tables(loads="node,fx,fy\nC,,\n"), ["line 2", "no force"]),
         (tables(loads="node,fy,G,L\nC,1,2,3\n"), ['the column "G" is not understood']),
         (tables(loads="node,fy,radius\nC,1,2\n"), ['the column "radius" is not understood']),
+        (TABLES | {"forces (results).csv": "node,fy\nC,5"}, ["(results).csv", "not understood"]),
         (tables(reaction_forces="node,fy\nC,5\n"), ["reaction_forces.csv", "not understood"]),
         (tables(loads='node,fy,note\nC,1,"open\nC,2\n'), ["line 2", "close its quotes"]),
         (tables(supports="node,x,fix_x,fix_y\nA,0,1,1\nB,1,0,1\n"), ["line 3", "two sets"]),
