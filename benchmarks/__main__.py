@@ -20,6 +20,7 @@ PARTS = (
     "arithmetic",
     "startup",
     "studies",
+    "own_methods",
     "shared_lanes",
     "study_scale",
     "report_memory",

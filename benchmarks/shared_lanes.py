@@ -31,6 +31,9 @@ def climb(evaluate, space, rng):
             design, cost = trial, trial_cost
 
 
+climb.runs_alone = False
+
+
 def measure(quick: bool) -> pd.DataFrame:
     problem = at.load_problem("ten-bar" if quick else "lattice-dome")
     cases = [("climb", climb, 1), ("random", {"name": "random", "population": 1}, 1)]

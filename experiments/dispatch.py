@@ -1,8 +1,10 @@
 """From a plan to outcomes: hands the missing runs to workers, and outlasts their deaths."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from functools import partial
+from math import ceil
 from multiprocessing import current_process
 from time import perf_counter
 from typing import Literal, NamedTuple
@@ -13,12 +15,13 @@ from ..analysis.evaluator import Evaluator, count_jobs
 from ..formats.wording import counted
 from ..results.store.files import scratch_file
 from ..search.driver.active_run import compile_search
-from ..search.registry import BUILT_IN
+from ..search.registry import BUILT_IN, MethodSpec
 from ..trusses.errors import ProblemError, printable
 from ..trusses.model import Integers
 from .errors import Failure, StudyError, WorkerDied
 from .planning import StudyPlan
 from .progress_bar import ProgressBar
+from .study_progress import StudyProgress
 from .workers.batch import Batch, Outcome, Task, run_batch
 from .workers.pools import Outcomes, Pool, ProcessPool, check_portable
 from .workers.run_queue import RunQueue
@@ -29,6 +32,7 @@ START_SECONDS = 1.0  # about what it takes to start workers
 QUICK_ANALYSES = 1_000_000  # no study with more is done in that time
 LISTED_FAILURES = 100
 MOST_DEATHS = 12  # of workers, with no run finished in between
+WORTH_SHARING = 2.0  # times as fast
 
 
 class Workers(NamedTuple):
@@ -64,25 +68,32 @@ class _TooSlow(BaseException):
 
 
 class Dispatcher:
-    def __init__(self, plan: StudyPlan, bar: ProgressBar) -> None:
-        self._plan, self._bar = plan, bar
+    def __init__(
+        self, plan: StudyPlan, bar: ProgressBar, withdraw: Callable[[Integers], None]
+    ) -> None:
+        """`withdraw` takes runs, by their ids, out of the store."""
+        self._plan, self._bar, self._withdraw = plan, bar, withdraw
         self._stretches = _stretches(plan)
         self._queue = RunQueue(self._stretches, self._batch)
-        self._done = len(plan.ids) - len(plan.missing)
+        self._progress = StudyProgress(plan, bar)
         self._failures: list[Failure] = []
         self._failed = self._deaths = 0
         self._threads = 1
-        self._stateful: set[str] = set()
+        # By method: the places of the runs that were stored on its promise, until it breaks that.
+        self._promised: dict[str, list[Integers]] = defaultdict(list)
+        self._untrusted: set[str] = set()
+        self._advised: set[str] = set()
 
     def run(self, workers: Workers) -> Outcomes:
         """The missing runs, as they finish. If any failed, `StudyError` follows the last."""
         plan, runs = self._plan, counted(len(self._plan.ids), "run")
-        stored = f", of which {self._done:,} are stored already" if self._done else ""
+        done = len(plan.ids) - len(plan.missing)
+        stored = f", of which {done:,} are stored already" if done else ""
         self._bar.say(f"{plan.study.name}: {runs} in {plan.folder.path}{stored}")
         if not workers.remote:  # other machines have compile caches of their own
             self._compile()
         if workers.cluster:
-            yield from self._run_on(workers.cluster)
+            yield from self._run_on(workers.cluster, workers.jobs)
         elif len(plan.missing):
             yield from self._run_here(workers.jobs)
         if self._failed:
@@ -106,14 +117,14 @@ class Dispatcher:
         processes = 1 if current_process().daemon else min(jobs, len(self._plan.missing))
         self._threads = jobs // processes  # spare cores go to the evaluator
         if processes == 1:
-            yield from self._run_on(Pool())
+            yield from self._run_on(Pool(), 1)
             return
         if self._may_be_quick():
             yield from self._run_quickly()
         if self._queue:
             scratch = partial(scratch_file, self._plan.folder.path.absolute())
             with closing(ProcessPool(processes, scratch)) as pool:
-                yield from self._run_on(pool)
+                yield from self._run_on(pool, processes)
 
     def _may_be_quick(self) -> bool:
         """A user's method could take this process down, or never return."""
@@ -127,29 +138,26 @@ class Dispatcher:
         """Work in this process, as long as all may be done sooner than workers would start."""
         queue, deadline = self._queue, perf_counter() + START_SECONDS
 
-        def check_clock(_: object) -> None:
+        def check_clock(*_: int) -> None:
             if perf_counter() > deadline:
                 raise _TooSlow
 
         with suppress(_TooSlow):
             for batch in queue.batches(1):
-                outcome = run_batch(batch, check_clock)
-                queue.settle(outcome)
-                yield self._tallied(outcome)
+                yield self._settled(run_batch(batch, check_clock), 1)
                 if queue.seconds_left() > 3 * START_SECONDS:  # the first runs are the slowest
                     return
 
-    def _run_on(self, pool: Pool) -> Outcomes:
+    def _run_on(self, pool: Pool, workers: int) -> Outcomes:
         queue = self._queue
-        while queue:
-            self._show_progress()
-            try:
-                with closing(pool.map(queue.batches)) as outcomes:
-                    for outcome in outcomes:
-                        queue.settle(outcome)
-                        yield self._tallied(outcome)
-            except WorkerDied:
-                self._recover()
+        with self._progress.following(lambda: pool.analyses(queue.numbers_out())):
+            while queue:
+                try:
+                    with closing(pool.map(queue.batches)) as outcomes:
+                        for outcome in outcomes:
+                            yield self._settled(outcome, workers)
+                except WorkerDied:
+                    self._recover()
 
     def _recover(self) -> None:
         self._bar.say("a worker died; the runs that were under way are done again")
@@ -157,6 +165,7 @@ class Dispatcher:
             (task,) = hopeless.tasks
             cause = "its process died at every attempt; it crashes, or runs out of memory"
             self._fail(Failure(hopeless.problem.name, task.variant, task.budget, task.seed, cause))
+            self._progress.add(np.flatnonzero(self._plan.ids == task.run_id), [])
         self._deaths += 1
         if self._deaths >= MOST_DEATHS:
             raise self._incomplete(
@@ -164,22 +173,52 @@ class Dispatcher:
                 "is short, run again with fewer jobs. The runs stored so far are kept"
             )
 
-    def _tallied(self, outcome: Outcome) -> Outcome:
+    def _settled(self, outcome: Outcome, workers: int) -> Outcome:
+        """As it is to be stored."""
+        first = self._queue.first_of(outcome.number)
+        method = self._plan.study.methods[int(np.unravel_index(first, self._plan.study.shape)[1])]
+        if outcome.broke_promise:
+            self._distrust(method.name)
+        if outcome.promised and method.name in self._untrusted:
+            outcome = outcome._replace(rows=[], failures=[], company=1)
+        places = self._queue.settle(outcome)
+        if outcome.promised and outcome.rows:
+            is_stored = np.isin(self._plan.ids[places], [row["run_id"] for row in outcome.rows])
+            self._promised[method.name].append(places[is_stored])
         for failure in outcome.failures:
             self._fail(failure)
-        if outcome.stateful and outcome.stateful not in self._stateful:
-            self._stateful.add(outcome.stateful)
-            self._bar.say(
-                f"{outcome.stateful} changes a global, a class attribute or the like, so a worker "
-                "does its runs one at a time, which may be slower"
-            )
-        self._done += len(outcome.rows)
+        if outcome.timing and method.name not in self._advised:
+            runs = len(self._stretches[self._queue.stretch(places)])
+            self._advise(method, outcome.timing.gain_from(ceil(runs / workers)))
         self._deaths = 0
-        self._show_progress()
+        self._progress.add(places, [row["evaluations"] for row in outcome.rows])
         return outcome
 
-    def _show_progress(self) -> None:
-        self._bar.update(self._done + self._failed, len(self._plan.ids))
+    def _distrust(self, method: str) -> None:
+        """Its runs go alone from now on, and those that shared lanes are done again."""
+        if method in self._untrusted:
+            return
+        self._untrusted.add(method)
+        self._bar.say(
+            f"{method} sets runs_alone = False, but a run that shared lanes differed when it was "
+            "repeated alone: the method keeps state outside its runs, or draws on randomness that "
+            "its seed does not decide. Its shared runs are not kept, and are done one at a time"
+        )
+        if stored := self._promised.pop(method, None):
+            self._withdraw(self._plan.ids[np.concatenate(stored)])
+            for places in stored:
+                self._queue.put_back(places)
+                self._progress.take_back(places)
+
+    def _advise(self, method: MethodSpec, gain: float) -> None:
+        if gain >= WORTH_SHARING:
+            self._advised.add(method.name)
+            if not method.built_in and method.load().runs_alone is None:
+                self._bar.say(
+                    f"{method.name} would be about {gain:.0f} times as fast if its runs shared "
+                    "lanes. If it keeps no state outside a run and holds no lock while its designs "
+                    "are analysed, give it the attribute runs_alone = False"
+                )
 
     def _fail(self, failure: Failure) -> None:
         self._failed += 1
@@ -200,7 +239,7 @@ class Dispatcher:
             Task(run_id, study.methods[m], labels[m], study.budgets[budget], study.seeds[seed])
             for run_id, m, budget, seed in zip(plan.ids[places].tolist(), *axes, strict=True)
         ]
-        problem, alone = study.problems[problems[0]], tasks[0].method.name in self._stateful
+        problem, alone = study.problems[problems[0]], tasks[0].method.name in self._untrusted
         return Batch(number, problem, tasks, study.log, self._threads, alone=alone)
 
 

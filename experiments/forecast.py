@@ -1,14 +1,17 @@
 """What a study will cost, told without running anything."""
 
-from math import log, prod
+from itertools import product
+from math import log
 from typing import NamedTuple
 
 import numpy as np
 
 from ..search.paper.methods import Generational
 from ..search.registry import MethodSpec
+from ..trusses.model import Integers
 from ..trusses.variables import Variables
 from .planning import StudyPlan
+from .study_file import StudyDefinition
 
 LOCAL_SEARCH_SHARE = 0.7  # of its iterations that a local search uses
 
@@ -27,28 +30,29 @@ class Forecast(NamedTuple):
 
 
 def forecast_study(plan: StudyPlan) -> Forecast:
-    study = plan.study
-    *cells, seeds = study.shape
-    missing = np.bincount(plan.missing // seeds, minlength=prod(cells)).reshape(cells)
+    study, each = plan.study, analyses_per_run(plan.study)
+    missing = np.bincount(plan.missing // len(study.seeds), minlength=each.size).reshape(each.shape)
 
     analyses, size, exact = 0, 0.0, True
     open_ended: set[str] = set()
-    for (p, m, b), runs in np.ndenumerate(missing):
-        problem, method, budget = study.problems[p], study.methods[m], study.budgets[b]
-        if not runs:
-            continue
-        each = (
-            budget
-            or method.default_budget_for(problem.variables)
-            or _analyses_in_generations(method)
-        )
-        exact &= budget is not None and _is_generational(method)
-        if not each:
+    for p, m, b in np.argwhere(missing).tolist():
+        runs, length, method = int(missing[p, m, b]), int(each[p, m, b]), study.methods[m]
+        exact &= study.budgets[b] is not None and _is_generational(method)
+        if not length:
             open_ended.add(method.name)
         bests_only = study.log == "improvements" or method.load().logs_improvements_only
-        analyses += int(runs) * each
-        size += runs * _run_bytes(problem.variables, each, bests_only)
+        analyses += runs * length
+        size += runs * _run_bytes(study.problems[p].variables, length, bests_only)
     return Forecast(analyses, exact, round(size), sorted(open_ended))
+
+
+def analyses_per_run(study: StudyDefinition) -> Integers:
+    """(problems, variants, budgets); 0 where the method alone knows when it stops."""
+    lengths = [
+        budget or method.default_budget_for(problem.variables) or _analyses_in_generations(method)
+        for problem, method, budget in product(study.problems, study.methods, study.budgets)
+    ]
+    return np.reshape(lengths, study.shape[:3])
 
 
 def _run_bytes(variables: Variables, analyses: int, bests_only: bool) -> float:

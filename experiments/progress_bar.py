@@ -7,12 +7,12 @@ from types import TracebackType
 from typing import Any, Self
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn, TimeRemainingColumn
+from rich.progress import BarColumn, Progress, TextColumn
 from rich.text import Text
 
 from ..trusses.errors import printable
 
-LINE_INTERVAL = 30.0  # seconds
+FIRST_LINE, LINE_INTERVAL = 3.0, 30.0  # seconds; in between, the wait doubles
 _REFRESH = 4  # times a second
 
 
@@ -20,22 +20,20 @@ class ProgressBar:
     """It appears with the first `update`, and on a terminal leaves only the lines of `say`."""
 
     def __init__(self, unit: str, *, quiet: bool = False) -> None:
-        self._unit = unit
+        self._unit, self.quiet = unit, quiet
         self._console = Console(stderr=True, quiet=quiet)
         self._cell = _CellBar() if self._console.is_jupyter and not quiet else None
         self._live = not quiet and self._console.is_interactive
         self._bar = Progress(
             BarColumn(),
             TextColumn("{task.description}"),
-            TimeElapsedColumn(),
-            TimeRemainingColumn(),
             console=self._console,
             transient=True,
             refresh_per_second=_REFRESH,
             redirect_stdout=False,
         )
         self._task = self._bar.add_task("", total=None)
-        self._started = self._last_line = monotonic()
+        self._started, self._next_update, self._next_line = monotonic(), 0.0, FIRST_LINE
 
     def __enter__(self) -> Self:
         return self
@@ -46,24 +44,35 @@ class ProgressBar:
         if self._cell:
             self._cell.show()
 
-    def update(self, done: int, total: int | None) -> None:
+    def update(self, done: int, total: int | None, note: str = "") -> None:
+        """`note` follows the count, as in "3 of 30 runs"."""
+        elapsed = monotonic() - self._started
+        if elapsed < self._next_update and done != total:
+            return
+        self._next_update = elapsed + 1 / _REFRESH / 2
+        self._bar.update(self._task, completed=done, total=total)
+        left = self._bar.tasks[0].time_remaining
         count = f"{done:,} {self._unit}" if total is None else f"{done:,} of {total:,} {self._unit}"
+        text = f"{count}{note and f', {note}'} after {_clock(elapsed)}"
+        if left and total and done < total:
+            text += f"; {_clock(left)} left"
         if self._cell:
-            self._cell.update(done, total, f"{count} after {self._elapsed()}")
+            self._cell.update(done, total, text)
         elif self._live:
-            self._bar.update(self._task, completed=done, total=total, description=count)
+            self._bar.update(self._task, description=text)
             if not self._bar.live.is_started:
                 self._bar.start()
-        elif (now := monotonic()) - self._last_line > LINE_INTERVAL:
-            self._last_line = now
-            self.say(f"{count} after {self._elapsed()}")
+        elif elapsed > self._next_line and done:
+            self._next_line = elapsed + min(elapsed, LINE_INTERVAL)
+            self.say(text)
 
     def say(self, text: str) -> None:
         for line in text.splitlines():
             self._console.print(Text(printable(line)), soft_wrap=True)
 
-    def _elapsed(self) -> timedelta:
-        return timedelta(seconds=round(monotonic() - self._started))
+
+def _clock(seconds: float) -> timedelta:
+    return timedelta(seconds=round(min(seconds, 1e13)))  # as much as a timedelta holds
 
 
 class _CellBar:

@@ -41,10 +41,10 @@ def run_study(
     definition = read_study_file(study)
     plan = plan_study(definition, out, redo)
     with (
-        ProgressBar("runs", quiet=not progress) as bar,
+        ProgressBar("analyses", quiet=not progress) as bar,
         open_workers(plan, backend, scheduler, jobs, bar) as workers,
         open_store(plan) as store,  # nothing is written before this, not even the lock
-        closing(Dispatcher(store.plan, bar).run(workers)) as outcomes,
+        closing(Dispatcher(store.plan, bar, store.withdraw).run(workers)) as outcomes,
     ):
         if store.set_aside:
             bar.say(f"the earlier runs of {listing(sorted(plan.redo))} are in {store.set_aside}")

@@ -11,10 +11,10 @@ from ..formats.problem.writer import dump_problem
 from ..results.store.lock import lock_folder
 from ..results.store.schema import encode
 from ..results.store.writer import StudyWriter
-from ..search.registry import MethodSpec
+from ..search.registry import MethodSpec, with_source
 from ..search.run import Run
 from ..trusses.errors import printable, warn
-from ..trusses.model import Problem
+from ..trusses.model import Integers, Problem
 from .environment import describe_environment
 from .errors import StudyError
 from .planning import StudyPlan, version_doubts, with_environment
@@ -33,14 +33,8 @@ class Store:
         self.set_aside = self._writer.set_aside
 
     def add(self, outcome: Outcome) -> None:
+        self._check_lock()
         path, before = self.plan.folder.path, self._writer.manifest
-        if not self.is_locked():
-            raise StudyError(
-                printable(
-                    f"{path}: its lock has lapsed, and another process may be writing there. "
-                    "The runs stored so far are kept; run again to resume"
-                )
-            )
         manifest = with_environment(before, outcome.environment)
         if manifest is not before:  # a kind of worker that has not taken part yet
             for doubt in version_doubts(before, outcome.environment["software"]):
@@ -48,6 +42,19 @@ class Store:
             self._writer.set_manifest(manifest)
         if outcome.rows:
             self._writer.add(outcome.problem, outcome.rows, outcome.evaluations)
+
+    def withdraw(self, run_ids: Integers) -> None:
+        self._check_lock()
+        self._writer.remove(run_ids)
+
+    def _check_lock(self) -> None:
+        if not self.is_locked():
+            raise StudyError(
+                printable(
+                    f"{self.plan.folder.path}: its lock has lapsed, and another process may be "
+                    "writing there. The runs stored so far are kept; run again to resume"
+                )
+            )
 
 
 @contextmanager
@@ -74,7 +81,7 @@ def study_of_one(
 ) -> StudyDefinition:
     """All have one name, so that single runs can gather in one folder."""
     budget = method.default_budget_for(problem.variables) if budget is None else budget
-    return StudyDefinition("optimize", [problem], [method], [budget], [seed], "all")
+    return StudyDefinition("optimize", [problem], with_source([method]), [budget], [seed], "all")
 
 
 def store_run(plan: StudyPlan, run: Run) -> None:

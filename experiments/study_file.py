@@ -18,7 +18,7 @@ from ..formats.text import parse_toml, read_text
 from ..formats.validation import ANY_CASE, ONE_OR_MORE, Text, TomlTable, fold_key, shown
 from ..results.store.folder import LogMode, canonical_json
 from ..search.driver.active_run import BUDGETS, SEEDS
-from ..search.registry import MethodSpec
+from ..search.registry import MethodSpec, with_source
 from ..trusses.errors import ProblemError, listing, located, printable, suggestion, warn
 from ..trusses.fingerprint import fingerprint
 from ..trusses.model import Problem
@@ -224,7 +224,7 @@ def _expand(sweeps: Sequence[_Sweep], folder: Path) -> list[MethodSpec]:
     variants: dict[tuple[str, str], MethodSpec] = {}
     given: dict[str, object] = {}
     for sweep in sweeps:
-        methods = sweep.expand(folder)
+        methods = with_source(sweep.expand(folder))
         name = methods[0].name
         if callable(sweep.name) and given.setdefault(name, sweep.name) is not sweep.name:
             raise ProblemError(

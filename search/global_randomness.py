@@ -8,8 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.random.mtrand import get_bit_generator, get_state, set_bit_generator, set_state
 
-_TURNS = RLock()  # a Dask worker may have several runs in its threads
+TURNS = RLock()  # a Dask worker may have several runs in its threads
 _TWISTER_BYTES = 4 * (624 + 1)  # its key, and the position in that
+
+
+def drop_spare_normal() -> None:
+    """As a swap of generators does, so that a run is the same with and without swaps."""
+    set_bit_generator(get_bit_generator())
 
 
 class GlobalRandomness:
@@ -29,13 +34,13 @@ class GlobalRandomness:
         self._seen = b""
 
     def __enter__(self) -> None:
-        _TURNS.acquire()
+        TURNS.acquire()
         try:
             self._swap()
             if self._with_spare:
                 set_state(self._with_spare)
         except BaseException:  # Ctrl-C
-            _TURNS.release()
+            TURNS.release()
             raise
 
     def __exit__(self, *_: object) -> None:
@@ -45,7 +50,7 @@ class GlobalRandomness:
                 self._with_spare = state if state["has_gauss"] else None
             self._swap()
         finally:
-            _TURNS.release()
+            TURNS.release()
 
     def _may_have_drawn(self) -> bool:
         """Since the last call. Asking NumPy for the state takes as long as a small analysis."""

@@ -1,5 +1,6 @@
 """Methods that call `evaluate` from a loop of their own, turned into `ask` and `tell`."""
 
+import operator
 from abc import abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..analysis.evaluation import Detail, Evaluation
 from ..trusses.errors import ProblemError
-from .global_randomness import GlobalRandomness
+from .global_randomness import GlobalRandomness, drop_spare_normal
 from .method import Method
 from .space import SearchSpace
 
@@ -22,7 +23,14 @@ _NEVER_ENDING: list[greenlet] = []  # freeing one would wake it again
 
 
 class Evaluate(Protocol):
-    def __call__(self, designs: ArrayLike, detail: Detail | None = None) -> Evaluation: ...
+    def __call__(
+        self,
+        designs: ArrayLike,
+        detail: Detail | None = None,
+        *,
+        generation: int | None = None,
+        phase: str | None = None,
+    ) -> Evaluation: ...
 
 
 class RunOver(BaseException):
@@ -31,7 +39,10 @@ class RunOver(BaseException):
 
 @dataclass
 class Loop(Method):
-    """The loop runs in a greenlet that waits inside `evaluate`, so runs can take turns."""
+    """The loop runs in a greenlet that waits inside `evaluate`, so runs can take turns.
+
+    A lone run is given a `short_way`, which answers most requests with no turn at all.
+    """
 
     space: SearchSpace
     rng: np.random.Generator
@@ -41,6 +52,7 @@ class Loop(Method):
         self._loop = greenlet(self._run)
         self._asked: ArrayLike | None = None
         self._told = 0
+        self.short_way: Callable[[ArrayLike, Detail], Evaluation | None] | None = None
 
     @abstractmethod
     def search(self, evaluate: Evaluate) -> None: ...
@@ -58,6 +70,7 @@ class Loop(Method):
 
     def close(self) -> None:
         """End a loop that still waits, so that its `finally` blocks run. It gets one chance."""
+        self.short_way = None
         if not self._loop:
             return
         try:
@@ -69,7 +82,8 @@ class Loop(Method):
             self.status = "it caught the end of its run and asked for more, so it was abandoned"
 
     def _resume(self, switch: Callable[..., object], *message: object) -> None:
-        self._asked, self._loop.parent = None, getcurrent()
+        self._asked = None
+        self._loop.parent = self._driver = getcurrent()
         with self._randomness:
             switch(*message)
 
@@ -77,17 +91,46 @@ class Loop(Method):
         with suppress(RunOver):
             self.search(self._evaluate)
 
-    def _evaluate(self, designs: ArrayLike, detail: Detail | None = None) -> Evaluation:
+    def _evaluate(
+        self,
+        designs: ArrayLike,
+        detail: Detail | None = None,
+        *,
+        generation: int | None = None,
+        phase: str | None = None,
+    ) -> Evaluation:
         if getcurrent() is not self._loop:
             raise ProblemError(
                 "evaluate was called from another thread, or after its run; call it from the "
                 "method's own loop, with many designs at once"
             )
+        self.detail = detail = type(self).detail if detail is None else detail
+        if generation is not None:
+            self.generation = _generation(generation)
+        if phase is not None:
+            self.phase = phase
+        if self.short_way:
+            try:
+                evaluation = self.short_way(designs, detail)
+            except BaseException as error:  # such as Ctrl-C, which the loop must not swallow
+                evaluation = self._driver.throw(error)
+            if evaluation is not None:
+                self._told += len(evaluation.weight)
+                drop_spare_normal()
+                return evaluation
         self._asked = _rows(designs)
-        self.detail = type(self).detail if detail is None else detail
-        assert self._loop.parent is not None
-        evaluation: Evaluation = self._loop.parent.switch()
-        return evaluation
+        told: Evaluation = self._driver.switch()
+        return told
+
+
+def _generation(given: Any) -> int:
+    try:
+        number = operator.index(given)
+    except TypeError:
+        number = -1
+    if not 0 <= number < 2**63:
+        raise ProblemError(f"evaluate: generation must be a whole number from 0, not {given!r}")
+    return number
 
 
 def _rows(designs: Any) -> Any:

@@ -25,7 +25,9 @@ class Method(ABC):
     default_budget: ClassVar[int | None] = 10_000  # None: the method ends the run itself
     logs_improvements_only: ClassVar[bool] = False
     revision: ClassVar[int] = 1  # raise it when a change gives a seed another run
-    runs_alone: ClassVar[bool] = False  # True: a worker does its runs one at a time
+    # False promises that runs share no state and hold no lock, so that they may take turns. By
+    # default only the built-in methods do, and a study tells when another would gain from it.
+    runs_alone: ClassVar[bool | None] = None
 
     # The driver reads these after each `ask`.
     detail: Detail = Detail.NONE

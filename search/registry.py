@@ -4,9 +4,9 @@ import hashlib
 import inspect
 import json
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from importlib.util import find_spec
 from operator import attrgetter
@@ -59,12 +59,17 @@ class MethodSpec:
     sources: Sources = field(default_factory=dict, repr=False)
     revision: int = 1  # as the process that resolved the method has it
     runs_alone: bool = False
-    texts: dict[str, str] = field(default_factory=dict, repr=False)  # of a user's method, by module
+    texts: dict[str, str] = field(default_factory=dict, repr=False)  # by module: see `with_source`
     source: str | None = None  # their hash
 
     @property
     def built_in(self) -> bool:
         return _is_built_in(self.name)
+
+    @property
+    def promises(self) -> bool:
+        """Whether its runs share lanes on its author's word."""
+        return not (self.runs_alone or self.built_in)
 
     def definition(self) -> Definition:
         return self.given or _load(self.name, self.sources)
@@ -120,20 +125,18 @@ def resolve_method(
         name = name_of(found)
     filled = fill_parameters(name, found, parameters)
     runs = _as_class(found)
+    shares = runs.runs_alone is False or (_is_built_in(name) and runs.runs_alone is None)
     # With no end in sight and no log to bound it, a run would hold up the storing of others.
-    alone = runs.runs_alone is True or (runs.logs_improvements_only and not runs.default_budget)
-    texts = {} if _is_built_in(name) else source_texts(found, sources)
-    return MethodSpec(
-        name,
-        filled,
-        runs.default_budget,
-        given,
-        sources,
-        _revision(runs),
-        alone,
-        texts,
-        source_hash(texts),
-    )
+    alone = not shares or (runs.logs_improvements_only and not runs.default_budget)
+    return MethodSpec(name, filled, runs.default_budget, given, sources, _revision(runs), alone)
+
+
+def with_source(variants: Sequence[MethodSpec]) -> list[MethodSpec]:
+    """The variants of one method, with its code as it now is: a study stores that."""
+    first = variants[0]
+    texts = {} if first.built_in else source_texts(first.definition(), first.sources)
+    source = source_hash(texts)
+    return [replace(variant, texts=texts, source=source) for variant in variants]
 
 
 def _is_built_in(name: str) -> bool:

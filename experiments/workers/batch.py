@@ -18,10 +18,11 @@ from numpy.typing import NDArray
 
 from ...analysis.evaluator import Evaluator
 from ...results.store.schema import PAPER_PARAMETERS, DesignLayout, encode, evaluations_schema
-from ...search.driver.active_run import Order, Progress
+from ...search.driver.active_run import Order
 from ...search.driver.logbook import Logged
-from ...search.driver.sharing import Sharing
-from ...search.driver.turns import run_searches
+from ...search.driver.promise import Promise
+from ...search.driver.sharing import LoneTiming, Sharing
+from ...search.driver.turns import run_alone, run_together
 from ...search.registry import MethodSpec
 from ...search.run import Run
 from ...trusses.errors import ProblemError
@@ -30,6 +31,9 @@ from ..environment import REVISION, describe_environment
 from ..errors import Failure, StudyError
 
 LARGEST_BATCH = 2**25  # bytes of log; a batch ends early when it holds more
+REPORT_SECONDS = 0.5  # between two reports of a batch's progress
+
+Report = Callable[[int, int], None]  # is told a batch's number, and its analyses so far
 
 T = TypeVar("T")
 
@@ -52,7 +56,7 @@ class Batch(NamedTuple):
     threads: int = 1
     seconds: float = math.inf  # once a run ends after this time, no further one starts
     revision: int = REVISION
-    alone: bool = False  # its runs must not share lanes
+    alone: bool = False  # even if its method promises that it need not be
 
 
 class Outcome(NamedTuple):
@@ -66,32 +70,47 @@ class Outcome(NamedTuple):
     seconds: float
     environment: dict[str, Any]
     company: int = 1  # how many of its runs it takes to fill the lanes
-    stateful: str = ""  # a method that was seen to keep state outside its runs
+    promised: bool = False  # its runs shared lanes on the word of their method's author
+    broke_promise: bool = False  # then it has no runs
+    timing: LoneTiming | None = None  # of the last run, if they were alone
 
     @property
     def attempted(self) -> int:
         return len(self.rows) + len(self.failures)
 
 
-def run_batch(batch: Batch, progress: Callable[[Progress], None] | None = None) -> Outcome:
+def run_batch(batch: Batch, report: Report | None = None) -> Outcome:
+    """All its tasks are of one method."""
     if batch.revision != REVISION:
         raise StudyError("a worker has a release of angeltruss that gives other results")
     problem, start = batch.problem, perf_counter()
     evaluator = Evaluator(problem, jobs=batch.threads)
-    sharing, size, is_open = Sharing(batch.alone), 0, True
+    sharing, promise, timing, size, is_open = Sharing(), Promise(), None, 0, True
     rows, logs, failures = {}, {}, {}
     tasks = takewhile(lambda _: is_open, batch.tasks)
     orders = (Order(task.method, task.seed, task.budget, batch.log) for task in tasks)
-    with closing(run_searches(evaluator, orders, sharing, progress)) as results:
-        for place, result in results:
-            task = batch.tasks[place]
+    alone, pulse = batch.alone or batch.tasks[0].method.runs_alone, _Pulse(batch.number, report)
+    with closing(
+        run_alone(evaluator, orders, pulse)
+        if alone
+        else run_together(evaluator, orders, sharing, pulse)
+    ) as runs:
+        for run in runs:
+            place, task, result = run.place, batch.tasks[run.place], run.result()
             if isinstance(result, BaseException):
                 failures[place] = _failure(problem, task, result)
             else:
                 rows[place] = run_row(problem, task, result)
                 logs[place] = log_table(problem, task, result)
                 size += logs[place].nbytes
+                timing = LoneTiming(
+                    run.requests, result.analyses, run.analysis_seconds, run.seconds
+                )
+            promise.note(run)
             is_open = perf_counter() - start < batch.seconds and size <= LARGEST_BATCH
+    if not promise.is_kept(evaluator, perf_counter() - start):
+        environment = describe_environment()
+        return Outcome(batch.number, problem.name, [], [], b"", 0, environment, broke_promise=True)
     # Parquet spells out every word once it meets a second dictionary.
     evaluations = encode(pa.concat_tables(_in_order(logs)).unify_dictionaries()) if logs else b""
     return Outcome(
@@ -103,8 +122,23 @@ def run_batch(batch: Batch, progress: Callable[[Progress], None] | None = None) 
         perf_counter() - start,
         describe_environment(),
         sharing.company,
-        sharing.stateful,
+        promised=promise.relied_on,
+        timing=timing if alone else None,
     )
+
+
+class _Pulse:
+    """Adds up a batch's analyses, and reports them now and then."""
+
+    def __init__(self, number: int, report: Report | None) -> None:
+        self._number, self._report = number, report
+        self._analyses, self._due = 0, 0.0
+
+    def __call__(self, analyses: int) -> None:
+        self._analyses += analyses
+        if self._report and (now := perf_counter()) >= self._due:
+            self._due = now + REPORT_SECONDS
+            self._report(self._number, self._analyses)
 
 
 def _in_order(by_place: dict[int, T]) -> list[T]:

@@ -4,8 +4,10 @@ import logging
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
+from functools import partial
 from time import sleep
 from typing import Any
+from uuid import uuid4
 
 import psutil
 from joblib import ParallelBackendBase
@@ -31,6 +33,7 @@ class ClusterPool(Pool):
     """The cluster at `scheduler`, or else `jobs` workers that only this machine can reach."""
 
     def __init__(self, scheduler: str | None, jobs: int, say: Callable[[str], None]) -> None:
+        super().__init__()
         self._say = say
         self._resources = ExitStack()
         logger = logging.getLogger("distributed.client")  # it logs tracebacks of what we report
@@ -39,10 +42,13 @@ class ClusterPool(Pool):
         self._resources.callback(logger.removeFilter, quiet)
         try:
             self._client = self._connect(scheduler or self._start_cluster(jobs))
+            topic = f"angeltruss-{uuid4().hex}"  # the scheduler may serve several studies
+            self._client.subscribe_topic(topic, lambda event: self._analyses.update([event[1]]))
         except BaseException:
             self.close()
             raise
         self._backend = _ClusterBackend(self._client)
+        self._report = partial(_send_report, topic)
 
     def map(self, batches: Supply) -> Outcomes:
         try:
@@ -50,7 +56,8 @@ class ClusterPool(Pool):
                 self._say("waiting for workers to join the scheduler")
             while not (workers := self._backend.count_threads()):
                 sleep(0.2)
-            yield from spread(self._until_grown(batches(workers), workers), self._backend, workers)
+            supply = self._until_grown(batches(workers), workers)
+            yield from spread(supply, self._backend, workers, self._report)
         except distributed.KilledWorker as error:  # Dask has tried again already
             raise WorkerDied from error
         except (CancelledError, OSError, distributed.client.ClosedClientError) as error:
@@ -104,6 +111,10 @@ class ClusterPool(Pool):
         self._resources.callback(cluster.close)
         self._resources.callback(_kill_workers, cluster)
         return cluster
+
+
+def _send_report(topic: str, number: int, analyses: int) -> None:
+    distributed.get_worker().log_event(topic, (number, analyses))
 
 
 class _OnlyCritical(logging.Filter):

@@ -3,9 +3,10 @@
 import os
 import pickle
 import signal
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
+from functools import partial
 from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from joblib.externals.loky.process_executor import TerminatedWorkerError
 from ...search.registry import MethodSpec
 from ...trusses.errors import ProblemError, printable
 from ..errors import WorkerDied
-from .batch import Batch, Outcome, run_batch
+from .batch import Batch, Outcome, Report, run_batch
 from .orphan_guard import follow_parent
 
 Supply = Callable[[int], Iterable[Batch]]  # the batches for so many workers
@@ -28,9 +29,18 @@ Outcomes = Generator[Outcome, None, None]
 class Pool:
     """Runs batches in this process."""
 
+    def __init__(self) -> None:
+        self._analyses: dict[int, int] = {}
+
     def map(self, batches: Supply) -> Outcomes:
         """Outcomes in the order in which they finish. Raises `WorkerDied`."""
-        return (run_batch(batch) for batch in batches(1))
+        return (run_batch(batch, self._analyses.__setitem__) for batch in batches(1))
+
+    def analyses(self, numbers: Collection[int]) -> int:
+        """What these batches have reported, in all. Others are forgotten. Any thread may ask."""
+        for number in set(self._analyses) - set(numbers):
+            self._analyses.pop(number, None)
+        return sum(self._analyses.get(number, 0) for number in numbers)
 
     def close(self) -> None:
         """Stop all work at once."""
@@ -38,17 +48,33 @@ class Pool:
 
 class ProcessPool(Pool):
     def __init__(self, workers: int, scratch_file: Callable[[], Path]) -> None:
+        super().__init__()
         self._workers = workers
         self._backend = _ProcessBackend(scratch_file)
+        self._reports = scratch_file()  # a folder, with a file for each worker
+        self._reports.mkdir()
 
     def map(self, batches: Supply) -> Outcomes:
         try:
-            yield from spread(batches(self._workers), self._backend, self._workers)
+            report = partial(_write_report, self._reports)
+            yield from spread(batches(self._workers), self._backend, self._workers, report)
         except TerminatedWorkerError as error:
             raise WorkerDied from error
 
+    def analyses(self, numbers: Collection[int]) -> int:
+        for file in self._reports.glob("*"):
+            with suppress(OSError, ValueError):  # it is being written
+                number, analyses = map(int, file.read_text().split())
+                self._analyses[number] = analyses
+        return super().analyses(numbers)
+
     def close(self) -> None:
         self._backend.abort_everything()
+
+
+def _write_report(folder: Path, number: int, analyses: int) -> None:
+    with suppress(OSError):  # a full disk is for the store to report
+        (folder / str(os.getpid())).write_text(f"{number} {analyses}")
 
 
 def check_portable(methods: Iterable[MethodSpec]) -> None:
@@ -69,7 +95,7 @@ class _Cancelled(Exception):
     """Stops joblib without its warning. A filter for that would act on every thread."""
 
 
-def spread(batches: Iterable[Batch], backend: Any, workers: int) -> Outcomes:
+def spread(batches: Iterable[Batch], backend: Any, workers: int, report: Report) -> Outcomes:
     parallel = Parallel(
         max(workers, 2),  # with 1, joblib would do the work in this process
         backend,
@@ -77,7 +103,7 @@ def spread(batches: Iterable[Batch], backend: Any, workers: int) -> Outcomes:
         batch_size=1,
         max_nbytes=None,
     )
-    outcomes = parallel(delayed(run_batch)(batch) for batch in batches)
+    outcomes = parallel(delayed(run_batch)(batch, report) for batch in batches)
     try:
         for outcome in outcomes:  # noqa: UP028 (`yield from` would close it)
             yield outcome

@@ -52,7 +52,7 @@ class RunQueue:
         """One round of work. What comes back undone may have to wait for the next."""
         with self._lock:
             while self._out:  # drawn by a round as it broke off, so never to be settled
-                self._put_back(self._out.popitem()[1])
+                self.put_back(self._out.popitem()[1])
         if self._suspects:
             for _ in range(min(workers, self._suspects_at_once or workers)):
                 if self._suspects:
@@ -68,14 +68,24 @@ class RunQueue:
         with self._lock:
             return sum(map(len, self._waiting)) * self._run_seconds
 
-    def settle(self, outcome: Outcome) -> None:
+    def numbers_out(self) -> list[int]:
+        with self._lock:
+            return list(self._out)
+
+    def first_of(self, number: int) -> int:
+        """The place of the first run of a batch that is out."""
+        return int(self._out[number][0])
+
+    def settle(self, outcome: Outcome) -> Integers:
+        """Returns the places of the runs that it holds."""
         with self._lock:
             places = self._out.pop(outcome.number)
             if len(undone := places[outcome.attempted :]):
-                self._put_back(undone)
-            self._company[self._stretch(places)] = outcome.company
+                self.put_back(undone)
+            self._company[self.stretch(places)] = outcome.company
             if outcome.rows:  # a run that fails at once says nothing about the others
                 self._run_seconds = max(outcome.seconds / len(outcome.rows), 1e-6)
+            return places[: outcome.attempted]
 
     def recall(self) -> Batch | None:
         """Take back all that is out, after a worker has died. Returns a run to give up on."""
@@ -89,7 +99,7 @@ class RunQueue:
                 if deaths >= DEATHS_UNTIL_FAILED and len(lost) == len(places) == 1:
                     self._suspects_at_once = None
                     while self._suspects:  # likely innocent, so they may share lanes again
-                        self._put_back(self._suspects.pop())
+                        self.put_back(self._suspects.pop())
                     return self._build(0, places)
                 line = self._suspects if deaths >= DEATHS_UNTIL_SUSPECT else self._waiting
                 line.appendleft(places)
@@ -102,7 +112,7 @@ class RunQueue:
                 return None
             if workers > 1:  # batches shrink towards the end, so that all workers end together
                 seconds = min(seconds, max(self.seconds_left() / (2 * workers), SHORTEST_SECONDS))
-            company = self._company.get(self._stretch(self._waiting[0]))
+            company = self._company.get(self.stretch(self._waiting[0]))
             if company is None:  # the worker keeps the first run, and those that share its lanes
                 size, seconds = self._lane_mates(FULL_LANES, workers), 0.0
             else:
@@ -110,8 +120,8 @@ class RunQueue:
                 seconds = OVERTIME * longest
             return self._hand_out(self._waiting, min(size, MOST_RUNS))._replace(seconds=seconds)
 
-    def _stretch(self, places: Integers) -> int:
-        return bisect(self._firsts, places[0])
+    def stretch(self, places: Integers) -> int:
+        return bisect(self._firsts, places[0]) - 1
 
     def _lane_mates(self, company: int, workers: int) -> int:
         """So many runs, or fewer if that would leave a worker idle or a small batch over."""
@@ -120,11 +130,12 @@ class RunQueue:
         size = min(company, ceil(left / unserved))
         return ceil(in_stretch / ceil(in_stretch / size)) if size == company else size
 
-    def _put_back(self, places: Integers) -> None:
+    def put_back(self, places: Integers) -> None:
         """Joined to the rest of their stretch, so that they may share its lanes."""
-        if self._waiting and self._stretch(self._waiting[0]) == self._stretch(places):
-            places = np.concatenate([places, self._waiting.popleft()])
-        self._waiting.appendleft(places)
+        with self._lock:
+            if self._waiting and self.stretch(self._waiting[0]) == self.stretch(places):
+                places = np.concatenate([places, self._waiting.popleft()])
+            self._waiting.appendleft(places)
 
     def _hand_out(self, source: deque[Integers], size: int) -> Batch:
         with self._lock:

@@ -84,12 +84,7 @@ class StudyWriter:
         }
 
         # Everything is read before anything is written, so a damaged folder stays as it is.
-        untidy = [
-            part
-            for appender in (self._runs, *self._logs.values())
-            for part in list_parts(appender.folder)
-            if len(part.repeats) or not _among(part.runs, finished).all()
-        ]
+        untidy = self._untidy(finished)
 
         marker = folder.path / _UNDER_CONSTRUCTION
         self.set_aside: Path | None = None
@@ -126,6 +121,23 @@ class StudyWriter:
         """Store runs of one problem. The log goes first, since a run exists once it has a row."""
         self._logs[problem].append(evaluations)
         self._runs.append(encode(pa.Table.from_pylist(rows, RUNS)))
+
+    def remove(self, ids: Integers) -> None:
+        """Take out runs that have proved wrong, with their logs."""
+        finished = np.setdiff1d(finished_runs(self._folder), ids)
+        for appender in (self._runs, *self._logs.values()):
+            appender.growing = False
+        for part in self._untidy(finished):
+            self._tidy(part, finished)
+
+    def _untidy(self, finished: Integers) -> list[Part]:
+        """The files of `runs` come first, since a run must not outlast its log."""
+        return [
+            part
+            for appender in (self._runs, *self._logs.values())
+            for part in list_parts(appender.folder)
+            if len(part.repeats) or not _among(part.runs, finished).all()
+        ]
 
     def _bring_runs_up_to_date(self) -> None:
         """The first file goes last: pandas takes its columns from it, so all gain one at once."""
@@ -182,10 +194,10 @@ class _Appender:
             patiently(lambda: draft.rename(self.folder))
         elif not parquet_files(self.folder):
             write_whole(self._newest, empty, self._drafts)
-        self._growing = self._newest.exists() and not len(run_ids(self._newest))
+        self.growing = self._newest.exists() and not len(run_ids(self._newest))
 
     def append(self, content: bytes) -> None:
-        longer = self._lengthened(content) if self._growing else None
+        longer = self._lengthened(content) if self.growing else None
         if longer is not None:
             with suppress(
                 PermissionError
@@ -193,7 +205,7 @@ class _Appender:
                 write_whole(self._newest, longer, self._drafts)
                 return
         self._number += 1
-        self._growing = True
+        self.growing = True
         write_whole(self._newest, content, self._drafts)
 
     def _lengthened(self, content: bytes) -> bytes | None:

@@ -1,11 +1,13 @@
 """A run under way: its method, its budget and its log, between two analyses."""
 
+from array import array
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from contextvars import copy_context
 from copy import deepcopy
 from time import perf_counter
 from typing import TYPE_CHECKING, NamedTuple
+from zlib import crc32
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,11 +19,10 @@ from ..global_randomness import GlobalRandomness
 from ..loop import Loop
 from ..method import Method
 from ..parameters import Range, is_absent, whole_number
-from ..ranking import BestSoFar
 from ..registry import MethodSpec
 from ..run import Run
 from ..space import MixedSpace, SearchSpace
-from .logbook import Logbook, Logged
+from .logbook import Logbook, Logged, compile_logbook
 
 if TYPE_CHECKING:
     from ...analysis.evaluator import Evaluator
@@ -29,6 +30,8 @@ if TYPE_CHECKING:
 SEEDS = Range(0, 2**63 - 1)
 BUDGETS = Range(1, 10**15)
 FAULTS = (Exception, SystemExit)  # these end one run; anything else, such as Ctrl-C, ends all
+SHORT_WAY_SECONDS = 0.1  # then a lone run takes a turn, so that its progress is heard of
+LONGEST_TRAIL = 50_000  # requests
 
 
 class Order(NamedTuple):
@@ -41,7 +44,7 @@ class Order(NamedTuple):
 
 
 class Progress(NamedTuple):
-    """How far a run is. It is reported before each batch, and once at the end."""
+    """How far a run is. It is reported before each turn, and once at the end."""
 
     analyses: int
     total: int | None
@@ -51,12 +54,16 @@ class Progress(NamedTuple):
 def compile_search(evaluator: "Evaluator", method: type[Method]) -> None:
     """Compile or load all kernels that a run needs."""
     evaluator.compile(Detail(method.detail))
-    BestSoFar().update(np.ones(1), np.ones(1))
+    compile_logbook(evaluator.variables)
     method.compile_for(evaluator.variables)
 
 
 class ActiveRun:
-    """From `start` until it has `ended`, it waits for `request` to be analysed in `detail`."""
+    """From `start` until it has `ended`, it waits for `request` to be analysed in `detail`.
+
+    With `short_way` it has its small batches analysed itself, within a turn. Its `trail`, if it
+    keeps one, has a checksum of each request.
+    """
 
     request: Designs
     detail: Detail
@@ -67,12 +74,19 @@ class ActiveRun:
         evaluator: "Evaluator",
         place: int,
         order: Order,
-        progress: Callable[[Progress], None] | None,
+        progress: Callable[[Progress], None] | None = None,
+        *,
+        short_way: bool = False,
+        keeps_trail: bool = False,
     ) -> None:
         self.place, self.order = place, order
         self.ended = False
         self.requests = 0
-        self.seconds = 0.0
+        self.seconds = self.analysis_seconds = 0.0
+        self.trail = array("L") if keeps_trail else None
+        self.met_at: int | None = None  # its requests when it first had company
+        self._small_batches = evaluator.small_batches if short_way else None
+        self._turn_ends = 0.0
         self._evaluator, self._variables, self._progress = evaluator, evaluator.variables, progress
         self._context = copy_context()  # NumPy keeps its error settings there
         self._randomness: AbstractContextManager[None] = nullcontext()
@@ -83,6 +97,14 @@ class ActiveRun:
     def expected_analyses(self) -> int:
         """A run that names no end is taken to be halfway."""
         return self._budget or 2 * (self.book.analyses + len(self.request))
+
+    @property
+    def failed(self) -> bool:
+        return self._error is not None
+
+    def meet(self) -> None:
+        if self.met_at is None:
+            self.met_at = self.requests
 
     def start(self) -> None:
         try:
@@ -145,6 +167,8 @@ class ActiveRun:
         with self._randomness:
             self._method = method = spec.start(space, self._seed)
             self._loop = method if isinstance(method, Loop) else None
+            if self._loop and self._small_batches:
+                self._loop.short_way = self._short_way
             improvements_only = log == "improvements" or method.logs_improvements_only
             self.book = Logbook(self._variables, improvements_only, self._budget)
             asked = method.ask()
@@ -154,11 +178,32 @@ class ActiveRun:
     def _answer(self, evaluation: Evaluation) -> None:
         method = self._method
         self.book.add(evaluation, int(method.generation), str(method.phase))
+        self._turn_ends, status = perf_counter() + SHORT_WAY_SECONDS, method.status
         with self._randomness:
             if self._whole:
                 method.tell(evaluation)
             asked = None if self.book.analyses == self._budget else method.ask()
+            while self._small_batches and not self._loop and method.status == status:
+                if (told := self._short_way(asked, method.detail, 2)) is None:
+                    break
+                method.tell(told)
+                asked = method.ask()
         self._take(asked)
+
+    def _short_way(
+        self, asked: ArrayLike | None, detail: Detail, least_rank: int = 1
+    ) -> Evaluation | None:
+        """Analyse and log a request. None for one that needs a turn, as the budget's last does."""
+        began, book, method = perf_counter(), self.book, self._method
+        if began > self._turn_ends or self._small_batches is None:
+            return None
+        told = self._small_batches(asked, detail, least_rank)
+        if told is None or (self._budget and book.analyses + len(told.weight) >= self._budget):
+            return None
+        self.analysis_seconds += perf_counter() - began
+        self.requests += 1
+        book.add(told, int(method.generation), str(method.phase))
+        return told
 
     def _take(self, asked: ArrayLike | None) -> None:
         if asked is None:
@@ -174,6 +219,9 @@ class ActiveRun:
             raise self._bad_batch(error) from None
         self.detail = detail if type(detail) is Detail else Detail(detail)
         self.requests += 1
+        if self.trail is not None and len(self.trail) < LONGEST_TRAIL:
+            labels = f"{self._method.generation} {self._method.phase}".encode(errors="replace")
+            self.trail.append(crc32(self.request.data, crc32(labels)))
 
     def _allowed(self, asked: ArrayLike, analyses: int) -> Designs:
         """What the budget leaves of a batch, in one type. The evaluator checks the entries."""

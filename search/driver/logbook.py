@@ -1,5 +1,6 @@
 """The driver's account of a run."""
 
+from functools import cache
 from typing import Any, Literal
 
 import numpy as np
@@ -7,11 +8,14 @@ from numpy.typing import NDArray
 
 from ...analysis.evaluation import Evaluation
 from ...kernels.codes import GOVERNING_NAMES
+from ...kernels.simd.jit import lane_kernel, specialise
+from ...trusses.model import Designs, Floats
 from ...trusses.variables import Variables
 from ..ranking import BestSoFar
 from ..run import Best, Log
 
 Logged = Literal["all", "improvements"]
+_Columns = tuple[Floats, Floats, NDArray[np.int8], Designs]  # weight, load factor, governing
 
 _PAGE_BYTES = 2**20  # a call into NumPy costs as much as many designs, so they are ranked in bulk
 
@@ -24,9 +28,8 @@ class Logbook:
         self._found_at = self._filled = self._room = 0
         self._improvements_only = improvements_only
         self._variables = variables
-        choices = variables.upper[variables.integer].max(initial=0) + 1
-        self._index_type = np.int16 if choices < 2**15 else np.int32
-        self._entry_type = np.dtype(self._index_type if variables.discrete else np.float64)
+        self._index_type, self._entry_type = _types(variables)
+        self._copy = _copier(variables.dtype, self._entry_type)
         self._row_bytes = 37 + len(variables) * self._entry_type.itemsize  # of a `Log`
         self._page_rows = min(_PAGE_BYTES // self._row_bytes, budget or _PAGE_BYTES)
         self._best = BestSoFar()
@@ -44,9 +47,8 @@ class Logbook:
         if self._filled + count > self._room:
             self._close_page()
             self._open_page(max(count, self._page_rows))
-        rows = slice(self._filled, self._filled + count)
-        self._weight[rows], self._load_factor[rows] = batch.weight, batch.load_factor
-        self._governing[rows], self._designs[rows] = batch.governing_codes, batch.designs
+        columns = batch.weight, batch.load_factor, batch.governing_codes, batch.designs
+        self._copy(columns, self._page, self._filled)
         self._labels += count, generation, phases.setdefault(phase, len(phases))
         self._filled += count
         self.analyses += count
@@ -55,16 +57,15 @@ class Logbook:
 
     def _open_page(self, rows: int) -> None:
         self._filled, self._room, self._labels = 0, rows, []
-        self._weight, self._load_factor = np.empty(rows), np.empty(rows)
-        self._governing = np.empty(rows, np.int8)
-        self._designs = np.empty((rows, len(self._variables)), self._entry_type)
+        self._page = _blank_page(rows, len(self._variables), self._entry_type)
 
     def _close_page(self) -> None:
         """Rank its designs, and keep all of them or the new bests."""
         if not (filled := self._filled):
             return
         first = self.analyses - filled + 1
-        new_bests = self._best.update(self._load_factor[:filled], self._weight[:filled])
+        weight, load_factor, *_ = self._page
+        new_bests = self._best.update(load_factor[:filled], weight[:filled])
         if len(new_bests):
             self._found_at = first + int(new_bests[-1])
         elif self._improvements_only:
@@ -74,10 +75,7 @@ class Logbook:
             np.arange(first, first + filled),
             generations.repeat(counts),
             phases.astype(np.int32).repeat(counts),
-            self._weight,
-            self._load_factor,
-            self._governing,
-            self._designs,
+            *self._page,
         )
         kept = new_bests if self._improvements_only else slice(filled)
         self._pages.append(tuple(column[kept] for column in page))
@@ -112,3 +110,35 @@ class Logbook:
             ),
             self._found_at,
         )
+
+
+def compile_logbook(variables: Variables) -> None:
+    BestSoFar().update(np.ones(1), np.ones(1))
+    _copier(variables.dtype, _types(variables)[1])
+
+
+def _types(variables: Variables) -> tuple[type[np.signedinteger[Any]], np.dtype[Any]]:
+    """Of an index, and of every entry in the log."""
+    choices = variables.upper[variables.integer].max(initial=0) + 1
+    index = np.int16 if choices < 2**15 else np.int32
+    return index, np.dtype(index if variables.discrete else np.float64)
+
+
+def _blank_page(rows: int, variables: int, entry: np.dtype[Any]) -> _Columns:
+    designs = np.empty((rows, variables), entry)
+    return np.empty(rows), np.empty(rows), np.empty(rows, np.int8), designs
+
+
+@cache
+def _copier(given: np.dtype[Any], stored: np.dtype[Any]) -> Any:
+    return specialise(_copy_rows, _blank_page(0, 0, given), _blank_page(0, 0, stored), 0)
+
+
+@lane_kernel
+def _copy_rows(batch: _Columns, page: _Columns, first: int) -> None:
+    weight, load_factor, governing, designs = batch
+    for row in range(len(weight)):
+        page[0][first + row], page[1][first + row] = weight[row], load_factor[row]
+        page[2][first + row] = governing[row]
+        for column in range(designs.shape[1]):
+            page[3][np.uint64(first + row), column] = designs[row, column]

@@ -14,7 +14,7 @@ import angeltruss as at
 from angeltruss.cli.main import main
 from angeltruss.results.store import writer
 from angeltruss.search.paper.methods import Random
-from angeltruss.search.registry import resolve_method
+from angeltruss.search.registry import resolve_method, with_source
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*the code of")
 
@@ -115,6 +115,10 @@ def test_redo_killed_at_any_step_loses_no_run_and_counts_none_twice(tmp_path, mo
         assert len(aside.evaluations("classic-10")) == 10
 
 
+def as_stored(method, folder=None):
+    return with_source([resolve_method(method, {}, folder)])[0]
+
+
 SCRIPT = """
 import angeltruss as at
 
@@ -141,7 +145,7 @@ class Class(Base):
 def test_of_a_script_only_what_the_method_uses_counts(tmp_path, name):
     def source(number, old="", new=""):
         (script := tmp_path / f"{number}.py").write_text(SCRIPT.replace(old, new))
-        return resolve_method(runpy.run_path(script, run_name="__main__")[name], {}).source
+        return as_stored(runpy.run_path(script, run_name="__main__")[name]).source
 
     assert source(0) == source(1, "1, 2, 0", "1, 30, 7")
     assert len({source(0), source(2, "1, 2, 0", "4, 2, 0"), source(3, "STEP)", "2 * STEP)")}) == 3
@@ -150,9 +154,9 @@ def test_of_a_script_only_what_the_method_uses_counts(tmp_path, name):
 def test_an_imported_method_has_the_hash_that_it_has_by_name(tmp_path, monkeypatch):
     (tmp_path / "by_import.py").write_text(SCRIPT)
     monkeypatch.syspath_prepend(tmp_path)
-    imported = resolve_method(__import__("by_import").function, {})
+    imported = as_stored(__import__("by_import").function)
     assert imported.texts == {"by_import": SCRIPT}
-    assert imported.source == resolve_method("by_import:function", {}, tmp_path).source
+    assert imported.source == as_stored("by_import:function", tmp_path).source
 
 
 def test_the_verdict_tells_of_seeds_that_gave_one_run(tmp_path):

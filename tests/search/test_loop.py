@@ -3,6 +3,7 @@
 import contextlib
 import gc
 import random
+import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -11,6 +12,7 @@ from searching import SPACE, analysed, search
 from studying import assert_same_rows, write_study
 
 import angeltruss as at
+from angeltruss.analysis.compiled.batches import BatchRunner
 from angeltruss.search.registry import resolve_method
 
 MODULE = """
@@ -77,6 +79,30 @@ def test_it_gets_the_detail_that_it_asks_for():
     search("classic-10", curious, budget=2)
     assert seen[0] > 0
     assert seen[1] is None
+
+
+def test_it_may_label_its_log():
+    def labelling(evaluate, space, rng):
+        evaluate([0] * 10)
+        evaluate([[0] * 10] * 2, generation=np.int64(1), phase="trial")
+        evaluate([0] * 10, at.Detail.RATIOS, generation=2)
+
+    log = search("classic-10", labelling).evaluations
+    assert list(log["generation"]) == [0, 1, 1, 2]
+    assert list(log["phase"]) == ["search", "trial", "trial", "trial"]
+    with pytest.raises(at.ProblemError, match="generation must be a whole number"):
+        search("classic-10", lambda evaluate, space, rng: evaluate([0] * 10, generation=0.5))
+
+
+def test_it_cannot_swallow_ctrl_c_during_an_analysis(monkeypatch):
+    def stubborn(evaluate, space, rng):
+        evaluate([0] * 10)
+        monkeypatch.setattr(BatchRunner, "at_once", lambda *_: signal.default_int_handler(2, None))
+        with contextlib.suppress(KeyboardInterrupt):
+            evaluate([0] * 10)
+
+    with pytest.raises(KeyboardInterrupt):
+        search("classic-10", stubborn)
 
 
 def test_returning_ends_the_run():

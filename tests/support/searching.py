@@ -10,7 +10,7 @@ from angeltruss.analysis.evaluator import Evaluator
 from angeltruss.formats.problem.reader import load_problem, problem_from_table
 from angeltruss.search.driver import sharing
 from angeltruss.search.driver.active_run import Order
-from angeltruss.search.driver.turns import run_search, run_searches
+from angeltruss.search.driver.turns import run_search, run_together
 from angeltruss.search.method import SearchSpace
 from angeltruss.search.registry import resolve_method
 
@@ -113,6 +113,7 @@ class Counting(Evaluator):
 def ignore_the_clock(monkeypatch, *, cheap=True):
     """Let company depend on sizes alone, as if all runs were cheap, or none."""
     monkeypatch.setattr(sharing, "OWN_TIME", np.inf)
+    monkeypatch.setattr(sharing, "MOST_AT_RISK", np.inf)
     monkeypatch.setattr(sharing, "LONGEST_ANALYSIS", np.inf)
     monkeypatch.setattr(sharing, "LONGEST_RUNS", np.inf if cheap else 0)
 
@@ -123,8 +124,9 @@ def orders_of(method, seeds, budget, log="all", **parameters):
 
 def together(evaluator, orders, company=None):
     """Each order's run or error."""
-    results = dict(run_searches(evaluator, orders, company or sharing.Sharing()))
-    return [results[place] for place in range(len(orders))]
+    runs = run_together(evaluator, orders, company or sharing.Sharing())
+    results = {run.place: run.result() for run in runs}
+    return [results[place] for place in range(len(results))]
 
 
 def assert_as_alone(evaluator, orders, runs):

@@ -16,7 +16,6 @@ import os, time
 from pathlib import Path
 
 HERE = Path(__file__).parent
-STARTS = []
 
 def walk(evaluate, space, rng, fault=""):
     for step in range(space.budget):
@@ -29,9 +28,7 @@ def walk(evaluate, space, rng, fault=""):
             (HERE / "waiting").touch()
             time.sleep(0.02)
 
-def counting(evaluate, space, rng):
-    STARTS.append(1)
-    walk(evaluate, space, rng)
+walk.runs_alone = False
 """
 
 
@@ -44,9 +41,9 @@ def evaluator(monkeypatch):
     return counting
 
 
-def study_of(folder, faults=("",), seeds=8, name="walks:walk"):
+def study_of(folder, faults=("",), seeds=8):
     (folder / "walks.py").write_text(MODULE)
-    method = {"name": name, "fault": list(faults)} if name == "walks:walk" else name
+    method = {"name": "walks:walk", "fault": list(faults)}
     return write_study(folder, seeds=seeds, budget=40, methods=[method])
 
 
@@ -59,7 +56,8 @@ def assert_as_if_alone(study, out, monkeypatch):
 def test_a_study_fills_the_lanes_from_its_first_batch(tmp_path, evaluator, monkeypatch):
     study = study_of(tmp_path, seeds=32)
     at.run_study(study, tmp_path / "out", jobs=1)
-    assert len(evaluator.sizes) < 1.2 * 32 * 40 / sharing.FULL_LANES
+    repeated = 2 * 40  # a run of each batch
+    assert len(evaluator.sizes) - repeated < 1.2 * 32 * 40 / sharing.FULL_LANES
     assert_as_if_alone(study, tmp_path / "out", monkeypatch)
 
 
@@ -70,12 +68,6 @@ def test_a_run_that_raises_is_reported_with_its_own_traceback(tmp_path, evaluato
     assert [failure.seed for failure in raised.value.failures] == [0, 1]
     assert all("raise RuntimeError" in failure.traceback for failure in raised.value.failures)
     assert len(pd.read_parquet(tmp_path / "out/evaluations/classic-10")) == 4 * 40
-
-
-def test_a_method_with_outside_state_is_named_once(tmp_path, evaluator, capsys):
-    at.run_study(study_of(tmp_path, name="walks:counting"), tmp_path / "out", jobs=1)
-    assert set(evaluator.sizes) == {1}
-    assert capsys.readouterr().err.count("walks:counting changes a global") == 1
 
 
 def test_the_neighbours_of_a_run_that_kills_its_worker_are_stored(tmp_path, monkeypatch):

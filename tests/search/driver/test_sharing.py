@@ -10,9 +10,11 @@ import pytest
 from searching import Counting, assert_as_alone, ignore_the_clock, orders_of, together
 
 import angeltruss as at
+from angeltruss.kernels.simd.lanes import WIDTH
 from angeltruss.search.driver import active_run, sharing
 from angeltruss.search.driver import turns as driver
 from angeltruss.search.driver.sharing import FULL_LANES, Sharing
+from angeltruss.search.global_randomness import GlobalRandomness
 
 # ruff: noqa: NPY002
 
@@ -27,7 +29,7 @@ def walk(evaluate, space, rng, batch=1, detail="none"):
     while True:
         told = evaluate(space.sample(rng, batch), at.Detail(detail))
         columns = (getattr(told, field.name) for field in fields(told))
-        bits = np.array([column.sum() for column in columns if column is not None], float)
+        bits = np.array([column.sum() for column in columns if hasattr(column, "sum")], float)
         rng = np.random.default_rng(bits.view(np.uint64))
 
 
@@ -112,13 +114,21 @@ def test_details_sizes_budgets_and_logs_mix_and_keep_their_bits(problem):
 def test_methods_mix_and_keep_their_bits(problem, methods):
     if ":" in str(methods[0]):
         pytest.importorskip(methods[0].partition(":")[0], reason="needs an extra")
-    evaluator, company = Counting(problem), Sharing()
+    evaluator = Counting(problem)
     orders = [order for method in methods for order in orders_of(method, 3, 260)]
-    runs = together(evaluator, orders, company)
-    shared, evaluator.sizes = len(evaluator.sizes), []
+    runs = together(evaluator, orders)
+    shared = len(evaluator.sizes)
     assert_as_alone(evaluator, orders, runs)
-    assert shared < len(evaluator.sizes) / 2
-    assert not company.alone
+    assert shared < sum(run.requests for run in driver.run_alone(evaluator, orders)) / 2
+
+
+def test_the_short_way_swaps_no_generator_for_each_request(monkeypatch):
+    swaps, swap = [], GlobalRandomness._swap
+    monkeypatch.setattr(GlobalRandomness, "_swap", lambda self: swaps.append(swap(self)))
+    monkeypatch.setattr(active_run, "SHORT_WAY_SECONDS", np.inf)
+    for method in from_globals, FromGlobals:
+        assert at.optimize("classic-10", method, budget=100).analyses == 100
+    assert len(swaps) < 20
 
 
 def test_a_class_that_seeds_the_global_generators_draws_what_they_give():
@@ -220,7 +230,6 @@ def test_seconds_are_a_runs_own_and_its_share_of_the_analyses(monkeypatch):
     clock = Clock("classic-10")
     for module in (driver, active_run):
         monkeypatch.setattr(module, "perf_counter", lambda: clock.now)
-    monkeypatch.setattr(Sharing, "watch", lambda *_: None)  # the clock is outside state
     orders = orders_of(dawdle, 1, 10, pause=100) + orders_of(dawdle, 2, 30, batch=3)
     assert [run.seconds for run in together(clock, orders)] == [10 + 10 * 100, 30, 30]
     assert max(clock.sizes) == 7
@@ -255,6 +264,47 @@ def test_the_logs_of_the_runs_under_way_are_bounded(log, largest, monkeypatch):
     monkeypatch.setattr(sharing, "MOST_BYTES", 3.5 * sum(column.nbytes for column in run.log[:7]))
     together(evaluator, orders_of(walk, 8, 20, log))
     assert max(evaluator.sizes) == largest
+
+
+class Slow(Counting):
+    """On its clock, a set of lanes takes a second."""
+
+    now = 0.0
+
+    def __call__(self, designs, detail):
+        self.now += -(-len(designs) // WIDTH)
+        return super().__call__(designs, detail)
+
+
+@pytest.fixture
+def slow(monkeypatch):
+    evaluator = Slow("classic-10")
+    monkeypatch.setattr(sharing, "MOST_AT_RISK", 60.0)
+    for module in (driver, active_run):
+        monkeypatch.setattr(module, "perf_counter", lambda: evaluator.now)
+    return evaluator
+
+
+@pytest.mark.parametrize(
+    ("batch", "budget", "runs"), [(1, 40, 1.5 * WIDTH), (1, 200, 1.25 * WIDTH), (WIDTH, 800, 1)]
+)
+def test_company_lasts_a_minute_or_little_longer_than_one_run(slow, batch, budget, runs):
+    company = Sharing()
+    together(slow, orders_of(walk, int(runs) + 2, budget, batch=batch), company)
+    assert max(slow.sizes) == int(runs) * batch
+    assert company.company <= runs
+
+
+def test_runs_that_prove_too_long_for_their_company_are_given_up_from_the_last(slow):
+    def widening(evaluate, space, rng):
+        for step in count():
+            evaluate(space.sample(rng, 1 if step < 4 else 4 * WIDTH))
+
+    orders = orders_of(widening, WIDTH, 100 * WIDTH)
+    runs = together(slow, orders)
+    assert len(runs) == 1
+    assert slow.now < 2 * 100
+    assert_as_alone(slow, orders[:1], runs)
 
 
 def test_a_method_whose_own_work_dwarfs_the_analysis_wants_no_company(monkeypatch):

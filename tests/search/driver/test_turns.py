@@ -7,6 +7,7 @@ from searching import REFERENCE, search
 from angeltruss.analysis.evaluation import Detail
 from angeltruss.analysis.evaluator import Evaluator
 from angeltruss.formats.problem.reader import load_problem
+from angeltruss.search.driver import active_run
 from angeltruss.search.method import Method, SearchSpace
 from angeltruss.trusses.errors import ProblemError
 
@@ -73,7 +74,7 @@ def test_a_method_that_overwrites_all_it_is_given_harms_neither_log_nor_problem(
 
 def test_a_method_is_shown_nothing_of_the_problem_but_its_space():
     given = [field.name for field in fields(SearchSpace)]
-    assert given == ["areas", "group_weights", "budget", "constraints"]
+    assert given == ["areas", "group_weights", "budget", "constraints", "roles"]
 
 
 def test_the_space_weighs_designs_with_the_evaluators_bits():
@@ -119,7 +120,8 @@ def test_bad_settings_are_refused(setting):
         search("ten-bar", "random", **setting)
 
 
-def test_progress_counts_up_to_the_budget():
+def test_progress_counts_up_to_the_budget(monkeypatch):
+    monkeypatch.setattr(active_run, "SHORT_WAY_SECONDS", 0)
     reports = []
     search("ten-bar", "random", budget=250, progress=reports.append)
     assert [report[:2] for report in reports] == [(0, 250), (100, 250), (200, 250), (250, 250)]
