@@ -4,7 +4,7 @@ import numpy as np
 
 from ..trusses.model import Floats, Integers
 from .algebra.eigenvalues import ModeSearch, allocate_mode_search, find_modes
-from .algebra.pencil import Pencil, count_below
+from .algebra.pencil import Pencil, count_below, growth
 from .algebra.skyline import factorise
 from .bars.geometry import is_mechanism
 from .bars.loads import apply_case
@@ -14,12 +14,25 @@ from .layout.structure import Structure
 from .layout.workspace import Workspace, allocate_workspace
 from .linear import solve_case
 from .simd.jit import inlined, lane_kernel
-from .simd.lanes import WIDTH, Lanes, Mask, everywhere, fma, larger, magnitude, spread, sqrt, where
+from .simd.lanes import (
+    WIDTH,
+    Lanes,
+    Mask,
+    everywhere,
+    fma,
+    larger,
+    magnitude,
+    smaller,
+    spread,
+    sqrt,
+    where,
+)
 from .simd.records import Record
 from .simd.tables import Table, cells
 
 MODE_TOLERANCE = 1e-8
 GREATEST_STRAIN = 1e6  # at μ; beyond it, a mode comes of the round-off in idle members
+TRUSTED_GROWTH = 1e12  # of round-off in that count: it then blurs only strains beyond 1e3
 
 
 class BucklingMemory(Record):
@@ -66,13 +79,13 @@ def find_buckling_modes(
             apply_case(structure, work, case, every)
             solved = solve_case(structure, work, work.load, stands)
             strain = set_geometric_stiffness(structure, memory, solved)
-            wanted = where(solved & (strain > 0.0), memory.modes, 0.0)
-            ceiling = GREATEST_STRAIN / strain
+            ceiling = where(solved & (strain > 0.0), GREATEST_STRAIN / strain, 0.0)
+            wanted = count_modes(pencil, ceiling, memory.modes)
             proven = find_modes(pencil, memory.search, wanted, ceiling, MODE_TOLERANCE)
             size = where(stands & ~(solved & proven), np.nan, amplitude)
             for mode in range(memory.modes):
                 shape = memory.search.modes.shapes[mode]
-                exists = (wanted > 0.0) & (memory.search.modes.values[mode] < np.inf)
+                exists = (wanted > mode) & (memory.search.modes.values[mode] < np.inf)
                 scale_mode(structure, memory, shape, offsets.shape[2] // 3, size, exists)
                 store_mode(memory, shape, offsets, start, case * memory.modes + mode)
 
@@ -89,6 +102,15 @@ def set_geometric_stiffness(structure: Structure, memory: BucklingMemory, solved
         couple(memory.pencil, memory.couplings, member, force * work.drawn.inverse_length[member])
         largest = larger(magnitude(stress), largest)
     return largest / structure.law.modulus
+
+
+@inlined
+def count_modes(pencil: Pencil, ceiling: Lanes, most: int) -> Lanes:
+    """How many to look for: a search for a mode that does not exist ends in round-off."""
+    count = count_below(pencil, ceiling)
+    trusted = growth(pencil, ceiling, count) <= TRUSTED_GROWTH
+    count_below(pencil, spread(0.0))
+    return where(trusted, smaller(count, most), most)
 
 
 @inlined

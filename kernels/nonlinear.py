@@ -40,7 +40,7 @@ def follow_designs(
     patience = (
         MAX_SEGMENTS + structure.law.plastic * SEGMENTS_PER_PLASTIC_BAR * structure.members.count
     )
-    load_factor = governing = turn = last_turn = segments = cause = excess = spread(0.0)
+    load_factor = governing = turn = last_turn = cause = excess = spread(0.0)
     sums = everywhere(len(findings.excess) > 0)
     row, ended = 0, everywhere(True)
     vacant = ended
@@ -60,11 +60,11 @@ def follow_designs(
         target = where(unlimited, 1.0, target)
         if any_of(ended & occupied):
             cause = where(ended, start_path(structure, work, findings, path, target, ended), cause)
-        segments = where(ended, 1.0, segments + 1.0)
         active = occupied & (cause < 0.0)
         reason = advance_lanes(structure, work, target, not survey, unlimited, active)
         cause = where(active, reason, cause)
-        cause = where((cause < 0.0) & (segments > patience), Governing.NOT_CONVERGED, cause)
+        endless = (cause < 0.0) & (work.state.segments[0] > patience)
+        cause = where(endless, Governing.NOT_CONVERGED, cause)
 
         ended = occupied & (cause >= 0.0)
         end = final_load_factor(work, target, cause)

@@ -1,11 +1,14 @@
 """The evaluator's predictor, corrector and flow rule as single steps, for `trace`."""
 
+import numpy as np
+
 from .algebra.skyline import negative_pivots
 from .bars.assembly import linearise
 from .codes import Governing
 from .layout.structure import Structure
 from .layout.workspace import Workspace
 from .path.corrector import BALANCE_TOLERANCE, correct
+from .path.guard import guard
 from .path.limits import GOES_ON, Stop, earlier
 from .path.plasticity import (
     RATE_TOLERANCE,
@@ -23,11 +26,13 @@ from .simd.lanes import any_of, everywhere, first_lane, spread
 @lane_kernel
 def expand(
     structure: Structure, work: Workspace, heading: float, target: float
-) -> tuple[int, float]:
-    """Predict a segment from the current state; return its order and reach."""
-    linearise(structure, work)
+) -> tuple[int, float, float]:
+    """Predict a segment from the current state; return its order, reach, and guarded reach."""
+    stable = linearise(structure, work)
+    work.state.safe_reach[0] = np.inf  # the whole reach tells how closely points should lie
     order, reach = predict_segment(structure, work, spread(heading), spread(target))
-    return order, first_lane(reach)
+    safe, _ = guard(structure, work, order, reach, stable, everywhere(False))
+    return order, first_lane(reach), first_lane(safe)
 
 
 @lane_kernel

@@ -23,6 +23,7 @@ from .deformed_truss import DeformedTruss
 
 DEFAULT_STEPS = 5000
 STEPS_PER_SEGMENT = 6
+LEAST_SHARE = 0.01  # of a segment's steps, however short the guard cuts it
 MAX_DENSE = 300  # freedoms; a larger truss gets only the eigenvalues nearest zero
 SPARSE_EIGENVALUES = 8
 TOGETHER = 1e-6  # crossings closer than this share of a segment are one critical point
@@ -96,6 +97,12 @@ class _Tracer:
         self.direction = self.load  # of travel, at the last point
         self.order = self.negative = 0
         self.yielded = False
+        self.share = 1.0  # of the segment that the guard left
+        self.owed = 0.0  # steps, for the segments since the last point
+
+    @property
+    def load_factor(self) -> float:
+        return float(self.lanes[1].state.load_factor[0][0])
 
     def run(self, target: float, sway: float, steps: int) -> str:
         self.record()
@@ -110,7 +117,7 @@ class _Tracer:
                 if self.visit(end, balance=True) >= 0:
                     break
                 end /= 4
-            if not self.walk(end):
+            if not self.walk(end, ends=end == stop):
                 return "not_converged"
             if end == stop and cause == Governing.NONE:
                 self.rows[-1] = (target, *self.rows[-1][1:])
@@ -122,7 +129,7 @@ class _Tracer:
     def predict(self, target: float) -> float | str:
         """Expand the next segment and return its reach, or why there is none."""
         structure, work = self.lanes
-        rigid, here = structure.members.kinematics == RIGID, self.rows[-1][0]
+        rigid, here = structure.members.kinematics == RIGID, self.load_factor
         aim = here + 0.5 if rigid else target if target > here else np.inf
         rises = rigid
         if structure.law.plastic and self.negative == 0:
@@ -136,7 +143,7 @@ class _Tracer:
                 return "not_converged"
         for _ in range(2 * structure.members.count + 1):
             for heading in (1.0, -1.0):
-                self.order, reach = single_steps.expand(*self.lanes, heading, aim)
+                self.order, whole, reach = single_steps.expand(*self.lanes, heading, aim)
                 if rises or self.rate(0.0) @ self.direction > 0:
                     break
             if not (structure.law.plastic and single_steps.switch_worst_branch(*self.lanes)):
@@ -148,7 +155,10 @@ class _Tracer:
                 )
                 if self.yielded and not rises and not abs(rise) > LEVEL * abs(here):
                     return "collapse"  # the bars flow on at a constant load
-                return reach if 0 < reach < np.inf else "not_converged"
+                if not 0 < reach < np.inf:
+                    return "not_converged"
+                self.share = max(reach / whole, LEAST_SHARE)
+                return reach
         return "collapse"
 
     def choose_end(self, reach: float, stop: float) -> float:
@@ -157,9 +167,13 @@ class _Tracer:
             return MARGIN * found[-1][0]
         return reach
 
-    def walk(self, end: float) -> bool:
-        """Record the segment's points and critical points; tell whether all were in balance."""
-        places = np.linspace(0, end, STEPS_PER_SEGMENT + 1)
+    def walk(self, end: float, ends: bool) -> bool:
+        """Record the segment's points and critical points; tell whether all were in balance.
+
+        Segments that the guard has cut share the points of a whole one.
+        """
+        steps, self.owed = divmod(self.owed + STEPS_PER_SEGMENT * self.share, 1)
+        places = np.linspace(0, end, max(int(steps), 1) + 1)
         # A brief snap-through could hide between two points, so look between its limit points.
         slope = Polynomial(self.lanes[1].segment.load_factor.array[: self.order + 1, 0]).deriv()
         scaled = Polynomial(slope.coef.astype(float) * end ** np.arange(len(slope.coef)))
@@ -173,7 +187,8 @@ class _Tracer:
             self.negative = self.visit(s, balance=True)
             if self.negative < 0:
                 return False
-            self.record()
+            if steps or ends:
+                self.record()
         self.direction = self.rate(end)
         return True
 
@@ -210,11 +225,10 @@ class _Tracer:
         return eigsh(matrix, SPARSE_EIGENVALUES, sigma=shift, v0=start, tol=self.tolerance)
 
     def record(self) -> None:
-        truss, load_factor = self.truss, float(self.lanes[1].state.load_factor[0][0])
-        structure = truss.structure
+        truss, structure = self.truss, self.truss.structure
         linear = structure.members.kinematics == RIGID and not structure.law.plastic
         eigenvalues = self.rows[0][3] if linear and self.rows else np.sort(self.spectrum()[0])
-        self.rows.append((load_factor, truss.displacements, truss.stresses, eigenvalues))
+        self.rows.append((self.load_factor, truss.displacements, truss.stresses, eigenvalues))
 
     def mark_crossing(self, multiplicity: int, rising: bool) -> None:
         values, vectors = self.spectrum()

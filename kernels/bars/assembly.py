@@ -28,6 +28,7 @@ def stress_of(structure: Structure, work: Workspace, member: int) -> Lanes:
 def unload(structure: Structure, work: Workspace, at: Mask) -> None:
     state, branches = work.state, work.branches
     state.load_factor[0] = where(at, 0.0, state.load_factor[0])
+    state.segments[0] = where(at, 0.0, state.segments[0])
     state.safe_reach[0] = where(at, np.inf, state.safe_reach[0])
     for i in range(structure.skyline.size):
         state.displacement[i] = where(at, 0.0, state.displacement[i])

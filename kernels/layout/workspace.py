@@ -39,7 +39,6 @@ class Hessian(Record):
     entries: Table
     inverse_pivot: Table
     unloaded_inverse_pivot: Table
-    earlier_inverse_pivot: Table  # at the start of the segment
     member_block: Table
 
 
@@ -47,7 +46,8 @@ class State(Record):
     """A point on, or near, the load path."""
 
     load_factor: Table  # one entry
-    safe_reach: Table  # one entry: the longest next segment that cannot hide an instability
+    segments: Table  # one entry: how many have been begun
+    safe_reach: Table  # one entry: the longest next segment that the guard is likely to pass
     displacement: Table  # [equation]
     span: Table  # [member]: x, the vector between its displaced nodes
     strain: Table
@@ -116,14 +116,11 @@ def allocate_workspace(structure: Structure) -> Workspace:
         geometry=_in_lanes(structure.geometry) if structure.paths.offset else drawn,
         checks=Checks(lanes(1), lanes(1)),
         hessian=Hessian(
-            lanes(structure.skyline.entries),
-            lanes(equations),
-            lanes(equations),
-            lanes(equations),
-            lanes(6),
+            lanes(structure.skyline.entries), lanes(equations), lanes(equations), lanes(6)
         ),
         state=State(
             load_factor=lanes(1),
+            segments=lanes(1),
             safe_reach=lanes(1),
             displacement=lanes(equations),
             span=Table.of_vectors(members),

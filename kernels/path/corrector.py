@@ -4,7 +4,7 @@ from ..algebra.skyline import inner_product, solve, solve_load
 from ..bars.assembly import linearise, out_of_balance
 from ..layout.structure import Structure
 from ..layout.workspace import Workspace
-from ..simd.jit import routine
+from ..simd.jit import inlined, routine
 from ..simd.lanes import Lanes, Mask, any_of, everywhere, fma, magnitude, spread, sqrt, where
 
 BALANCE_TOLERANCE = 1e-8  # of the residual to the load, or of a correction to the state
@@ -20,16 +20,12 @@ def correct(
 
     In the lanes `held`, the load factor stays as it is.
     """
-    skyline, state, series = structure.skyline, work.state, work.segment.load_factor
+    skyline, state = structure.skyline, work.state
     load, change, tangent = work.load, work.residual, work.tangent
     normal = work.segment.direction
-    load_scale = fma(magnitude(series[1]), s, magnitude(series[0]))
-    allowed = tolerance * load_scale
-    allowed *= allowed * inner_product(skyline, load, load)
     failed, moved = everywhere(False), everywhere(False)
     for _ in range(MAX_ITERATIONS):
-        out_of_balance(structure, work)
-        pending &= ~(inner_product(skyline, change, change) <= allowed)
+        pending &= ~is_balanced(structure, work, s, tolerance)
         if not any_of(pending):
             break
         solve(skyline, work.hessian, change)
@@ -43,7 +39,8 @@ def correct(
         # Round-off leaves a slender truss a residual that no correction removes.
         distance = sqrt(inner_product(skyline, state.displacement, state.displacement))
         size = sqrt(inner_product(skyline, change, change))
-        size = size / fma(work.geometry.mean_length[0], s, distance) + magnitude(rise) / load_scale
+        size = size / fma(work.geometry.mean_length[0], s, distance)
+        size += magnitude(rise) / load_scale(work, s)
         failed |= pending & ~(size <= MAX_CORRECTION)
         pending &= ~failed & (size > tolerance)
         if not any_of(pending):
@@ -54,3 +51,18 @@ def correct(
             state.displacement[i] += where(pending, change[i], 0.0)
         linearise(structure, work)
     return failed | pending, moved
+
+
+@inlined
+def is_balanced(structure: Structure, work: Workspace, s: Lanes, tolerance: Lanes) -> Mask:
+    """Set the residual of the state at `s`, and tell where it is within the tolerance."""
+    allowed = tolerance * load_scale(work, s)
+    allowed *= allowed * inner_product(structure.skyline, work.load, work.load)
+    out_of_balance(structure, work)
+    return inner_product(structure.skyline, work.residual, work.residual) <= allowed
+
+
+@inlined
+def load_scale(work: Workspace, s: Lanes) -> Lanes:
+    series = work.segment.load_factor
+    return fma(magnitude(series[1]), s, magnitude(series[0]))

@@ -10,7 +10,7 @@ from ..algebra.skyline import inner_product, solve
 from ..bars.nodal import pull, relative, relative_term
 from ..layout.structure import ENGINEERING, RIGID, Structure
 from ..layout.workspace import MAX_ORDER, Workspace
-from ..simd.jit import inlined, routine
+from ..simd.jit import routine
 from ..simd.lanes import (
     Lanes,
     Mask,
@@ -32,9 +32,8 @@ from .tangent import solve_tangent
 
 SERIES_TOLERANCE = 1e-9  # the last term, relative to the sum
 MIN_ORDER = 3
-# Stability is tested at a segment's end, so even an exact series may not change the truss much.
+# The guard takes a member's span to move along a line, so even an exact series may not go far.
 MAX_TURN = 0.2  # of any member, in radians
-MAX_CURVE = 0.25  # the strains' second-order term, relative to the strains
 
 
 @routine
@@ -48,6 +47,7 @@ def predict_segment(
     """
     skyline, segment, tangent = structure.skyline, work.segment, work.tangent
     growing = magnitude(heading) > 0.0
+    work.state.segments[0] += 1.0
     solve_tangent(structure, work, work.load, tangent)
     unit = work.geometry.mean_length[0]
     rate = where(growing, heading * unit / sqrt(inner_product(skyline, tangent, tangent)), 0.0)
@@ -79,8 +79,6 @@ def predict_segment(
             term[i] = where(growing, fma(rise, tangent[i], term[i]), 0.0)
             segment.displacement[i][order] = term[i]
         strain_term = complete_strains(structure, work, term, order, growing)
-        if order == 2:
-            longest = smaller(curve_limit(strain, strain_rate, strain_term), longest)
         error = (
             sqrt(inner_product(skyline, term, term)) / fma(unit, reach, distance)
             + strain_term / fma(strain_rate, reach, strain)
@@ -92,13 +90,6 @@ def predict_segment(
             arrives = value_at(segment.load_factor, order, reach)[0] > target
             growing &= (reach < longest) & (reach > 0.0) & ~(arrives & (start < target))
     return order, straighten(structure, work, order, reach)
-
-
-@inlined
-def curve_limit(strain: Lanes, rate: Lanes, curvature: Lanes) -> Lanes:
-    """The s at which curvature s² = MAX_CURVE (strain + rate s)."""
-    half = 0.5 * MAX_CURVE * rate
-    return (half + sqrt(fma(half, half, MAX_CURVE * strain * curvature))) / curvature
 
 
 @routine

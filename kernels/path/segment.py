@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ..algebra.skyline import pivots_exceed
 from ..bars.assembly import deform, linearise
 from ..codes import Governing
@@ -11,7 +9,8 @@ from ..layout.structure import RIGID, Structure
 from ..layout.workspace import Workspace
 from ..simd.jit import inlined
 from ..simd.lanes import Lanes, Mask, any_of, everywhere, smaller, spread, where
-from .corrector import BALANCE_TOLERANCE, correct
+from .corrector import BALANCE_TOLERANCE, correct, is_balanced
+from .guard import guard
 from .limits import GOES_ON, Stop, first_violation, keeps_limits, load_stop
 from .plasticity import any_nonzero, first_branch_change, settle_flow, stop_all_flow
 from .predictor import move, predict_segment
@@ -19,8 +18,6 @@ from .stability import (
     Bracket,
     classify,
     locate_critical_point,
-    remember_pivots,
-    safe_reach,
     take_tangent_as_mode,
     travelled,
 )
@@ -57,14 +54,18 @@ def advance(
         active &= cause == GOES_ON
         flowing = any_nonzero(structure, work.branches.flow)
         yielded = any_nonzero(structure, work.branches.offset)
-    remember_pivots(structure, work)
     order, reach = predict_segment(structure, work, where(active, 1.0, 0.0), target)
     stop = load_stop(work, order, reach, target)
     if structure.law.plastic:
         stop = first_branch_change(structure, work, order, stop)
     if limited:
         stop = first_violation(structure, work, order, stop)
-    stop = Stop(stop.s, where(reach > 0.0, stop.cause, Governing.NOT_CONVERGED), stop.excess)
+    last = (stop.cause >= Governing.NONE) & (stop.cause <= Governing.DISPLACEMENT)
+    s, firm = guard(structure, work, order, stop.s, active & (reach > 0.0), last)
+    ending = where(reach > 0.0, where(s < stop.s, GOES_ON, stop.cause), Governing.NOT_CONVERGED)
+    stop = Stop(s, ending, where(s < stop.s, 0.0, stop.excess))
+    if not any_of(active & ~firm) and arrive(structure, work, order, stop, active):
+        return where(active, stop.cause, cause)
     cause = where(active, land(structure, work, order, stop, active, flowing), cause)
     forks = active & flowing & (cause == Governing.BIFURCATION)
     if any_of(forks):
@@ -72,6 +73,15 @@ def advance(
         stop_all_flow(structure, work, forks)
         cause = where(forks & linearise(structure, work), GOES_ON, cause)
     return where(yielded & (cause == Governing.LIMIT_POINT), Governing.COLLAPSE, cause)
+
+
+@inlined
+def arrive(structure: Structure, work: Workspace, order: int, stop: Stop, active: Mask) -> bool:
+    """`land` without a factorisation, for paths that end stable; tell if all are in balance."""
+    s = stop.s - stop.excess
+    move(structure, work, order, s, active)
+    deform(structure, work)
+    return not any_of(active & ~is_balanced(structure, work, s, spread(BALANCE_TOLERANCE)))
 
 
 @inlined
@@ -141,10 +151,8 @@ def balance(structure: Structure, work: Workspace, aim: Aim, pending: Mask) -> t
 def conclude(
     structure: Structure, work: Workspace, order: int, aim: Aim, active: Mask, lost: Mask
 ) -> Lanes:
-    """Bound the next segment, step onto a critical point, or go back to the start if `lost`."""
+    """Step onto a critical point, or go back to the start if `lost`."""
     cause = aim.cause
-    watched = active & (cause < 0.0)
-    work.state.safe_reach[0] = where(watched, safe_reach(structure, work, aim.s), np.inf)
     critical = active & (cause == Governing.LIMIT_POINT)
     if any_of(critical | lost):
         move(structure, work, order, where(lost, 0.0, aim.final), critical | lost)

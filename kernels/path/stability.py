@@ -2,10 +2,8 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ..algebra.polynomials import value_at
-from ..algebra.skyline import inner_product, negative_pivots, pivot, solve
+from ..algebra.skyline import inner_product, negative_pivots, solve
 from ..bars.assembly import deform, linearise
 from ..bars.nodal import relative
 from ..codes import LIMIT_POINT_COSINE, Governing
@@ -41,26 +39,6 @@ class Bracket(NamedTuple):
     start: Lanes
     end: Lanes
     negatives: Lanes  # the count of negative eigenvalues at the start
-
-
-@routine
-def remember_pivots(structure: Structure, work: Workspace) -> None:
-    for i in range(structure.skyline.size):
-        work.hessian.earlier_inverse_pivot[i] = work.hessian.inverse_pivot[i]
-
-
-@routine
-def safe_reach(structure: Structure, work: Workspace, s: Lanes) -> Lanes:
-    """How long the next segment may be, given how the pivots fell over the last one, of length s.
-
-    A pivot could dip below zero and recover within a segment. Twice the distance to the zero of
-    its secant never passes the bottom of a parabola that dips so.
-    """
-    hessian, fall = work.hessian, spread(1.0)
-    for i in range(structure.skyline.size):
-        kept = pivot(structure.skyline, hessian, i) * hessian.earlier_inverse_pivot[i]
-        fall = smaller(kept, fall)
-    return where(fall < 1.0, 2.0 * s * fall / (1.0 - fall), np.inf)
 
 
 @routine

@@ -7,7 +7,7 @@ import pytest
 from generated import build, dome, sample_designs
 from naive_design import naive_buckling_modes, naive_verdict
 from pytest import approx
-from random_trusses import random_design_problem, random_truss, reference_problem
+from random_trusses import FAULTS, random_design_problem, random_truss, reference_problem
 from scipy.linalg import subspace_angles
 
 import angeltruss as at
@@ -35,6 +35,18 @@ def test_modes_equal_scipys_as_far_as_there_are_any(seed):
         assert not modes[len(expected) :].any()
         for mode, other in zip(modes, expected, strict=False):
             assert mode == approx(np.sign(np.sum(mode * other)) * other, abs=1e-6)
+
+
+def test_asking_for_more_modes_than_exist_changes_nothing():
+    problem = at.load_problem(FAULTS / "few-modes.toml")
+    design = [392.7605756983129, 383.5080081022698, 948.1396921026621, 76.77790464412102]
+    assert len(naive_buckling_modes(problem, design, 0, 4)[0]) == 3
+    found = at.analyze(problem, design)
+    assert (found.load_factor, found.governing) == (approx(0.1950450), "displacement")
+    designs, amplitude = sample_designs(problem, 300), problem.imperfection.amplitude
+    many, few = (at.evaluate(imperfect(problem, amplitude, count), designs) for count in (9, 4))
+    assert few.load_factor.min() > 0
+    assert many.load_factor == approx(few.load_factor, rel=1e-4)
 
 
 def test_repeated_modes_span_the_same_space_as_scipys():

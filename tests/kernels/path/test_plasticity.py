@@ -60,7 +60,7 @@ def test_collapse_loads_equal_those_of_limit_analysis(seed, lattice):
 
 
 @pytest.mark.parametrize("analysis", [{"kind": "linear"}, {}, {"strain": "engineering"}])
-@pytest.mark.parametrize("seed", range(1, 5))
+@pytest.mark.parametrize("seed", [1, 3, 4, 5])  # 2 collapses as its first bar yields
 def test_hardening_states_equal_those_of_small_load_steps(seed, analysis):
     settings = {"limits": {"displacement": {"limit": 0.03}}, "material": material(0.1)}
     problem = random_truss(seed, cases=1, analysis=analysis, **settings)
