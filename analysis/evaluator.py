@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from ..trusses.errors import ProblemError
 from ..trusses.model import Floats, Problem
 from ..trusses.sections import require_sole_catalog
+from ..trusses.weighing import Weigher
 from .design_slopes import exact_slopes
 from .evaluation import Constraints, Detail, Evaluation, Roles, violation_of
 from .limits.checklist import checklist
 from .limits.kind import sum_excess
-from .weighing import Weigher
 
 _WITH_RATIOS = Detail.RATIOS, Detail.SLOPES
 

@@ -12,7 +12,7 @@ from ..trusses.errors import ProblemError
 from ..trusses.model import Designs, Flags, Floats, Integers
 
 if TYPE_CHECKING:
-    from ..analysis.weighing import Weigher
+    from ..trusses.weighing import Weigher
 
 
 class Sizing(NamedTuple):

@@ -81,9 +81,17 @@ def test_search_knows_neither_bars_nor_files():
         for other in used
         if other.parts[0] != "search"
     }
-    of_analysis = {"evaluation", "evaluator", "weighing"}
+    of_analysis = {"evaluation", "evaluator"}
     of_kernels = {"codes", "jit", "lanes"}
-    assert outside <= {"display", "errors", "model", "variables", *of_kernels, *of_analysis}
+    assert outside <= {
+        "display",
+        "errors",
+        "model",
+        "variables",
+        "weighing",
+        *of_kernels,
+        *of_analysis,
+    }
 
 
 def loaded_after(code, folder):

@@ -3,12 +3,13 @@
 Sums run in the order that the kernels use, so that both give the same bits.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .model import AreaRange, Catalog, Floats, Problem
+from .model import AreaRange, Catalog, Floats, Integers, Problem, ShapeVariable
 
 
 def areas_of(problem: Problem, designs: ArrayLike) -> Floats:
@@ -30,26 +31,28 @@ def radii_of(problem: Problem, designs: ArrayLike) -> Floats:
 
 def coordinates_of(problem: Problem, designs: ArrayLike) -> Floats:
     """(..., nodes, dimensions)"""
-    values = problem.variables.values(designs)
-    coordinates = np.tile(problem.coordinates, (*values.shape[:-1], 1, 1))
-    for entry, variable in enumerate(problem.shape, start=problem.group_count):
-        coordinates += variable.moves * (values[..., entry, None, None] - variable.start)
-    return coordinates
+    values = problem.variables.values(designs)[..., problem.group_count :]
+    return moved(problem.coordinates, problem.shape, values)
 
 
 def lengths_of(problem: Problem, designs: ArrayLike) -> Floats:
     """(..., members)"""
-    coordinates, (first, second) = coordinates_of(problem, designs), problem.members.T
-    spans = coordinates[..., second, :] - coordinates[..., first, :]
-    return np.sqrt(_sum_in_order(spans * spans))
+    return lengths(spans(coordinates_of(problem, designs), problem.members))
 
 
-def weights_of(problem: Problem, designs: ArrayLike) -> Floats:
-    """(...)"""
-    lengths = lengths_of(problem, designs) if problem.shape else problem.lengths
-    by_group = np.split(lengths, np.flatnonzero(np.diff(problem.member_groups)) + 1, axis=-1)
-    unit_weights = problem.material.density * np.stack([*map(_sum_in_order, by_group)], axis=-1)
-    return _sum_in_order(areas_of(problem, designs) * unit_weights)
+def moved(coordinates: Floats, shape: Sequence[ShapeVariable], values: Floats) -> Floats:
+    coordinates = np.tile(coordinates, (*values.shape[:-1], 1, 1))
+    for entry, variable in enumerate(shape):
+        coordinates += variable.moves * (values[..., entry, None, None] - variable.start)
+    return coordinates
+
+
+def spans(coordinates: Floats, members: Integers) -> Floats:
+    return np.asarray(coordinates[..., members[:, 1], :] - coordinates[..., members[:, 0], :])
+
+
+def lengths(vectors: Floats) -> Floats:
+    return np.sqrt(np.cumsum(vectors * vectors, axis=-1)[..., -1])  # `np.sum` adds in pairs
 
 
 def typed_in(problem: Problem, design: ArrayLike) -> Problem:
@@ -72,8 +75,3 @@ def typed_in(problem: Problem, design: ArrayLike) -> Problem:
         shape=(),
         best_known=None,
     )
-
-
-def _sum_in_order(terms: Floats) -> Floats:
-    """Along the last axis, first to last; `np.sum` adds in pairs."""
-    return np.cumsum(terms, axis=-1)[..., -1].copy()

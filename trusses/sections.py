@@ -4,10 +4,8 @@ from collections.abc import Sequence
 from unicodedata import normalize
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .errors import ProblemError, listing, located, suggestion
-from .geometry import weights_of
 from .model import AreaRange, Catalog, Problem, ShapeVariable, shape_label
 from .variables import STEP_TOLERANCE, number_text
 
@@ -59,10 +57,6 @@ def find_design(
         with located(shape_label(variable.name)):
             design.append(_shape_entry(variable, float(value), upper))
     return tuple(problem.variables.check_one(design).tolist())
-
-
-def design_weight(problem: Problem, design: ArrayLike) -> float:
-    return float(weights_of(problem, problem.variables.check_one(design)))
 
 
 def _area_entry(catalog: Catalog | AreaRange, section: float | str) -> float:

@@ -10,11 +10,11 @@ import numpy as np
 
 from ...kernels.capacities import find_buckling_powers, find_buckling_stresses
 from ...kernels.findings import Findings
-from ...kernels.layout.ordering import number_freedoms
 from ...kernels.layout.structure import Structure
 from ...kernels.layout.workspace import Workspace, allocate_workspace
 from ...kernels.simd.jit import specialise
 from ...trusses.model import Designs, Floats, Problem
+from ...trusses.skyline import number_freedoms
 from .batches import borrowed
 from .statics import Statics
 

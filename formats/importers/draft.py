@@ -8,7 +8,8 @@ import numpy as np
 
 from ...trusses.errors import ProblemError, printable
 from ...trusses.model import LARGEST, SMALLEST, Floats
-from ..problem.schema import MAX_LOAD_CASES, MAX_MEMBERS, MAX_NODES
+from ..problem.fields import MAX_MEMBERS, MAX_NODES
+from ..problem.schema import MAX_LOAD_CASES
 
 Kind = Literal["linear", "nonlinear"]
 Held = set[tuple[str, int]]  # nodes and axes

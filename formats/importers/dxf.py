@@ -13,7 +13,7 @@ import numpy as np
 
 from ...trusses.errors import ProblemError, listing, located, suggestion
 from ...trusses.model import LARGEST, Floats, Integers
-from ..problem.schema import MAX_MEMBERS
+from ..problem.fields import MAX_MEMBERS
 from ..text import read_bytes
 from ..wording import quoted
 from .draft import Bar, Choices, Draft, refusal

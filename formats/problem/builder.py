@@ -12,25 +12,22 @@ from ...trusses.model import (
     BestKnown,
     Catalog,
     Flags,
-    Floats,
-    FrequencyLimit,
     Imperfection,
     Integers,
-    Limits,
     Mass,
     Material,
     Problem,
     Units,
 )
-from ...trusses.sections import design_weight, find_design, name_and_area_differ
-from ...trusses.units import mass_factor
-from ...trusses.variables import number_text
+from ...trusses.sections import find_design, name_and_area_differ
+from ...trusses.weighing import Weigher
 from .fields import PINNED
 from .names import Nodes
 from .parts.imperfection import check_imperfection
+from .parts.limits import LimitsTable, check_frequency_limits
 from .parts.loads import build_load_cases, check_load_cases
 from .parts.member_rules import check_slenderness, with_buckling
-from .schema import BestKnownTable, LimitsTable, MassTable, ProblemTable
+from .schema import BestKnownTable, MassTable, ProblemTable
 from .variable_builder import (
     build_catalog,
     build_catalogs,
@@ -68,16 +65,7 @@ class Builder:
             group_catalogs=choose_catalogs(table),
             group_names=names if any(names) else (),
             shape=build_shape(table, self.nodes),
-            limits=Limits(
-                tension=self._stress_limits("tension"),
-                compression=self._stress_limits("compression"),
-                displacement=self._displacement_limits(),
-                frequencies=tuple(
-                    FrequencyLimit(entry.mode, entry.min or 0.0, entry.max or np.inf)
-                    for entry in self.limits.frequencies
-                ),
-                slenderness=self.limits.slenderness.build() if self.limits.slenderness else None,
-            ),
+            limits=self.limits.build(table.groups, self.nodes, self.fixed, self.doubts),
             nodes=self.nodes.names,
             coordinates=self.nodes.coordinates,
             fixed=self.fixed,
@@ -89,7 +77,7 @@ class Builder:
             mass=self._mass(table.mass or MassTable()),
             imperfection=Imperfection(**dict(table.imperfection)) if table.imperfection else None,
         )
-        _check_frequency_limits(problem)
+        check_frequency_limits(problem)
         self.doubts += check_variables(problem)
         rules = [group.buckling for group in table.groups]
         problem = with_buckling(problem, self.limits.buckling, rules, self.doubts)
@@ -117,26 +105,6 @@ class Builder:
                     members.append((self.nodes.index(first), self.nodes.index(second)))
         return np.array(members)
 
-    def _stress_limits(self, key: str) -> Floats:
-        general = getattr(self.limits, key) or np.inf
-        return np.array([getattr(group, key) or general for group in self.table.groups])
-
-    def _displacement_limits(self) -> Floats:
-        limits = np.full(self.nodes.coordinates.shape, np.inf)
-        for table in self.limits.displacement:
-            with located("limits.displacement"):
-                nodes = [self.nodes.index(name) for name in table.nodes or self.nodes.names]
-                where = np.ix_(
-                    nodes, self.nodes.axes(table.directions or AXES[: self.nodes.dimensions])
-                )
-            limits[where] = np.minimum(limits[where], table.limit)
-            if self.fixed[where].all():
-                self.doubts.append(
-                    f"limits.displacement: the limit of {table.limit:g} has no effect, "
-                    "as supports hold all that it names"
-                )
-        return np.where(self.fixed, np.inf, limits)
-
     def _mass(self, table: MassTable) -> Mass:
         masses = np.zeros(len(self.nodes.names))
         with located("mass.nodes"):
@@ -155,7 +123,7 @@ class Builder:
                 design = find_design(problem, self._areas_first(problem, table.areas), table.shape)
             except ProblemError as error:
                 self.doubts.append(f"best_known.areas is ignored: {error}")
-        if design and abs((weight := design_weight(problem, design)) / table.weight - 1) > 1e-3:
+        if design and abs((weight := Weigher(problem).weigh(design)) / table.weight - 1) > 1e-3:
             self.doubts.append(
                 f"best_known.weight is {table.weight:.7g}, but its design weighs {weight:.7g}; "
                 "correct or remove best_known, as success rates rest on it"
@@ -174,27 +142,3 @@ class Builder:
                     "area, but is also another section's name; give the area without quotes"
                 )
         return settled
-
-
-def _check_frequency_limits(problem: Problem) -> None:
-    """Refuse limits that no design can keep, or that cannot be put in Hz."""
-    limits, unknowns = problem.limits.frequencies, int((~problem.fixed).sum())
-    if not limits:
-        return
-    with located("limits.frequencies"):
-        mass_factor(problem.units)
-        if limits[-1].mode > unknowns:
-            raise ProblemError(
-                f"there is no mode {limits[-1].mode}: the truss has as many modes as unknown "
-                f"displacements, {unknowns:,}; limit a lower mode"
-            )
-        floor = limits[0]  # the highest min so far, which binds every later mode too
-        for limit in limits:
-            floor = max(limit, floor, key=lambda entry: entry.least)
-            if floor.least > limit.greatest:
-                order = "" if floor is limit else ", as modes count upwards"
-                raise ProblemError(
-                    f"the min of mode {floor.mode}, {number_text(floor.least)} Hz, is above the "
-                    f"max of mode {limit.mode}, {number_text(limit.greatest)} Hz; no design can "
-                    f"keep both{order}, so change one"
-                )

@@ -10,6 +10,9 @@ from ...trusses.model import AXES, LARGEST
 from ...trusses.variables import number_text
 from ..validation import Number, Positive, Text, shown
 
+MAX_MEMBERS = 100_000
+MAX_NODES = 50_000
+
 PINNED = "pinned"
 
 

@@ -5,7 +5,10 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+import numpy as np
 import tomli_w
+
+from ...trusses.model import AXES, Flags
 
 WIDTH = 100
 
@@ -22,6 +25,16 @@ class Noted(NamedTuple):
 def toml_text(table: Mapping[str, Any]) -> str:
     """`table` holds Python's own numbers, text, lists and dicts, each of which may be `Noted`."""
     return "\n".join(_lines(table, "")).lstrip("\n") + "\n"
+
+
+def filled(**entries: Any) -> Entries:
+    """The entries that say something, with NumPy's numbers as Python's."""
+    plain = {key: v.item() if isinstance(v, np.generic) else v for key, v in entries.items()}
+    return {key: value for key, value in plain.items() if value not in (None, "", [], {})}
+
+
+def axis_names(flags: Flags) -> str:
+    return "".join(AXES[axis] for axis in np.flatnonzero(flags))
 
 
 def node_reference(name: str) -> int | str:

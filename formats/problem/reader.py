@@ -15,7 +15,8 @@ from ..text import STRINGS_AND_COMMENTS, parse_toml, read_text
 from ..validation import fold_key
 from .blanks import check_blanks
 from .builder import Builder
-from .schema import MAX_MEMBERS, MAX_NODES, ProblemTable
+from .fields import MAX_MEMBERS, MAX_NODES
+from .schema import ProblemTable
 from .writer import dump_problem, problem_table
 
 # TOML from its first line on, with a material that has a modulus.

@@ -14,7 +14,8 @@ from ..validation import (
     TomlTable,
 )
 from .fields import (
-    Directions,
+    MAX_MEMBERS,
+    MAX_NODES,
     Label,
     Member,
     Name,
@@ -26,11 +27,10 @@ from .fields import (
 )
 from .parts.catalog import CatalogTable
 from .parts.imperfection import ImperfectionTable
+from .parts.limits import LimitsTable
 from .parts.loads import LoadCaseTable, Loads
-from .parts.member_rules import BucklingTable, SlendernessTable
+from .parts.member_rules import BucklingTable
 
-MAX_MEMBERS = 100_000
-MAX_NODES = 50_000
 MAX_LOAD_CASES = 200
 MAX_ACTIONS = 200
 MAX_SHAPE_VARIABLES = 10_000
@@ -63,36 +63,9 @@ class MaterialTable(TomlTable):
         return self
 
 
-class DisplacementTable(TomlTable):
-    limit: Positive
-    nodes: Annotated[list[Node], Field(min_length=1)] | None = None
-    directions: Directions | None = None
-
-
-class FrequencyTable(TomlTable):
-    mode: Annotated[int, Field(strict=True, ge=1, le=3 * MAX_NODES)]
-    min: Positive | None = None
-    max: Positive | None = None
-
-    @model_validator(mode="after")
-    def _limits_something(self) -> Self:
-        if self.min is None and self.max is None:
-            raise ValueError(f"mode {self.mode} has no limit; give min, max or both, in Hz")
-        return self
-
-
 class MassTable(TomlTable):
     nodes: dict[Node, NotNegative] = Field(default_factory=dict)
     matrix: Annotated[Literal["consistent", "lumped"], ANY_CASE] = "consistent"
-
-
-class LimitsTable(TomlTable):
-    tension: Positive | None = None
-    compression: Positive | None = None
-    buckling: BucklingTable | None = None
-    slenderness: SlendernessTable | None = None
-    displacement: Annotated[list[DisplacementTable], ONE_OR_MORE] = Field(default_factory=list)
-    frequencies: Annotated[list[FrequencyTable], ONE_OR_MORE] = Field(default_factory=list)
 
 
 class GroupTable(TomlTable):

@@ -1,13 +1,11 @@
 """A problem as the tables and the text of a file."""
 
 from dataclasses import asdict
-from typing import Any
 
 import numpy as np
 
 from ...trusses.errors import ProblemError
 from ...trusses.model import (
-    AXES,
     CHECKS,
     AreaRange,
     Catalog,
@@ -19,8 +17,8 @@ from ...trusses.model import (
     ShapeVariable,
 )
 from ...trusses.model.consistency import check_consistency
-from .layout import Entries, node_reference, toml_text
-from .parts.member_rules import buckling_entries, slenderness_entries
+from .layout import Entries, axis_names, filled, node_reference, toml_text
+from .parts.limits import group_limits_entries, limits_entries
 
 
 def dump_problem(problem: Problem) -> str:
@@ -32,40 +30,24 @@ def problem_table(problem: Problem) -> Entries:
     """The tables of a file that holds this problem."""
     check_consistency(problem)
     names = problem.nodes
-    return _filled(
+    return filled(
         name=problem.name,
         description=problem.description,
-        units=_filled(**asdict(problem.units)),
+        units=filled(**asdict(problem.units)),
         analysis=asdict(problem.analysis),
-        material=_filled(**asdict(problem.material)),
+        material=filled(**asdict(problem.material)),
         catalog=problem.catalog and _catalog(problem.catalog),
         catalogs={name: _catalog(catalog) for name, catalog in problem.catalogs.items()},
-        limits=_filled(
-            tension=_common(problem.limits.tension),
-            compression=_common(problem.limits.compression),
-            buckling=_filled(**buckling_entries(problem.limits.buckling)),
-            slenderness=_filled(**slenderness_entries(problem.limits.slenderness)),
-            displacement=_displacement_limits(problem),
-            frequencies=[
-                _filled(mode=limit.mode, min=limit.least or None, max=_limit(limit.greatest))
-                for limit in problem.limits.frequencies
-            ],
-        ),
+        limits=limits_entries(problem),
         nodes=dict(zip(names, problem.coordinates.tolist(), strict=True)),
-        supports={names[node]: _directions(problem.fixed[node]) for node in _rows(problem.fixed)},
+        supports={names[node]: axis_names(problem.fixed[node]) for node in _rows(problem.fixed)},
         groups=_groups(problem),
         shape=[_shape_variable(variable, names) for variable in problem.shape],
         load_cases=[_load_case(case, names) for case in problem.load_cases],
         mass=_mass(problem.mass, names),
-        imperfection=problem.imperfection and _filled(**asdict(problem.imperfection)),
+        imperfection=problem.imperfection and filled(**asdict(problem.imperfection)),
         best_known=_best_known(problem),
     )
-
-
-def _filled(**entries: Any) -> Entries:
-    """The entries that say something, with NumPy's numbers as Python's."""
-    plain = {key: v.item() if isinstance(v, np.generic) else v for key, v in entries.items()}
-    return {key: value for key, value in plain.items() if value not in (None, "", [], {})}
 
 
 def _rows(flags: Flags) -> list[int]:
@@ -80,9 +62,9 @@ def _vectors(vectors: Floats, names: tuple[str, ...]) -> Entries:
 
 def _catalog(catalog: Catalog | AreaRange) -> Entries:
     if isinstance(catalog, AreaRange):
-        law = _filled(coefficient=catalog.radius_coefficient, exponent=catalog.radius_exponent)
-        return _filled(range=[float(catalog.least), float(catalog.greatest)], radius=law)
-    return _filled(
+        law = filled(coefficient=catalog.radius_coefficient, exponent=catalog.radius_exponent)
+        return filled(range=[float(catalog.least), float(catalog.greatest)], radius=law)
+    return filled(
         areas=catalog.areas.tolist(),
         radii=None if catalog.radii is None else catalog.radii.tolist(),
         names=list(catalog.names or ()),
@@ -92,67 +74,31 @@ def _catalog(catalog: Catalog | AreaRange) -> Entries:
 
 def _shape_variable(variable: ShapeVariable, names: tuple[str, ...]) -> Entries:
     ends = [float(variable.least), float(variable.greatest)]
-    table = _filled(name=variable.name, range=ends, start=variable.start, step=variable.step)
+    table = filled(name=variable.name, range=ends, start=variable.start, step=variable.step)
     return table | {"moves": _vectors(variable.moves, names)}
-
-
-def _directions(flags: Flags) -> str:
-    return "".join(AXES[axis] for axis in np.flatnonzero(flags))
-
-
-def _limit(value: float) -> float | None:
-    return None if value == np.inf else value
-
-
-def _common(limits: Floats) -> float | None:
-    """The limit that all groups share, if they do."""
-    return _limit(limits[0]) if (limits == limits[0]).all() else None
 
 
 def _groups(problem: Problem) -> list[Entries]:
     references = [node_reference(name) for name in problem.nodes]
     groups: list[Entries] = [{} for _ in range(problem.group_count)]
     for table, name in zip(groups, problem.group_names, strict=False):
-        table.update(_filled(name=name))
+        table.update(filled(name=name))
     for table, choice in zip(groups, problem.group_catalogs, strict=False):
-        table.update({"catalog": choice} if isinstance(choice, str) else _filled(area=choice))
+        table.update({"catalog": choice} if isinstance(choice, str) else filled(area=choice))
     for group, ends in zip(problem.member_groups.tolist(), problem.members.tolist(), strict=True):
         groups[group].setdefault("members", []).append([references[node] for node in ends])
-    for key in ("tension", "compression"):
-        limits = getattr(problem.limits, key)
-        if _common(limits) is None:
-            for table, limit in zip(groups, limits, strict=True):
-                table.update(_filled(**{key: _limit(limit)}))
-    for table, rule in zip(groups, problem.limits.group_buckling, strict=False):
-        table.update(_filled(buckling=_filled(**buckling_entries(rule))))
-    return groups
+    return [table | own for table, own in zip(groups, group_limits_entries(problem), strict=True)]
 
 
 def _load_case(case: LoadCase, names: tuple[str, ...]) -> Entries:
-    table = {"name": case.name, **_filled(self_weight=case.self_weight or None)}
+    table = {"name": case.name, **filled(self_weight=case.self_weight or None)}
     checks = {} if case.checks == CHECKS else {"checks": list(case.checks)}
     return table | checks | {"loads": _vectors(case.loads, names)}
 
 
-def _displacement_limits(problem: Problem) -> Entries | list[Entries]:
-    free = ~problem.fixed
-    limits = np.where(free, problem.limits.displacement, np.inf)
-    if free.any() and (common := _common(limits[free])) is not None:
-        return _filled(limit=common)
-    nodes: dict[tuple[float, str], list[int | str]] = {}
-    for node in _rows(limits != np.inf):
-        for limit in sorted(set(limits[node].tolist()) - {np.inf}):
-            key = (limit, _directions(limits[node] == limit))
-            nodes.setdefault(key, []).append(node_reference(problem.nodes[node]))
-    return [
-        {"limit": limit, "nodes": names, "directions": directions}
-        for (limit, directions), names in nodes.items()
-    ]
-
-
 def _mass(mass: Mass, names: tuple[str, ...]) -> Entries:
     masses = [] if mass.nodes is None else mass.nodes.tolist()
-    return _filled(
+    return filled(
         matrix=None if mass.matrix == Mass.matrix else mass.matrix,
         nodes={name: added for name, added in zip(names, masses, strict=False) if added},
     )
@@ -162,7 +108,7 @@ def _best_known(problem: Problem) -> Entries | None:
     best, groups = problem.best_known, problem.group_count
     if best is None:
         return None
-    table = _filled(weight=best.weight, source=best.source, tolerance=best.tolerance)
+    table = filled(weight=best.weight, source=best.source, tolerance=best.tolerance)
     try:
         design = problem.variables.check_one(best.design or ())
     except ProblemError:  # there is none, or it belongs to a catalog that has been replaced
@@ -171,4 +117,4 @@ def _best_known(problem: Problem) -> Entries | None:
     if any((np.diff(catalog.areas) == 0).any() for catalog in listed):
         return table | {"design": design.tolist()}
     values = problem.variables.values(design).tolist()
-    return table | _filled(areas=values[:groups], shape=values[groups:])
+    return table | filled(areas=values[:groups], shape=values[groups:])

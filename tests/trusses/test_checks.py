@@ -13,7 +13,6 @@ from scipy.spatial.transform import Rotation
 from angeltruss import ProblemError, ProblemWarning, load_problem
 from angeltruss.formats.problem.reader import problem_from_table
 from angeltruss.kernels.layout import structure
-from angeltruss.kernels.layout.ordering import number_freedoms
 from angeltruss.trusses import mechanisms, skyline
 from angeltruss.trusses.fingerprint import fingerprint
 from angeltruss.trusses.passed_nodes import passed_nodes
@@ -203,11 +202,10 @@ def test_the_early_count_of_the_skyline_agrees_with_the_kernels(monkeypatch, ben
     x, y, z = grid.T
     curled = np.c_[(9 + x) * np.cos(z * bend / 40), y, (9 + x) * np.sin(z * bend / 40)]
     problem = truss(curled if bend else grid, members, np.flatnonzero(z == 0).tolist())
-    built = structure.build_structure(problem, number_freedoms(problem), by_group=False)
+    built = structure.build_structure(problem, skyline.number_freedoms(problem), by_group=False)
 
     monkeypatch.setattr(skyline, "MAX_SKYLINE_ENTRIES", built.skyline.entries)
     skyline.check_skyline(problem)
-    # SciPy's order differs between processors, and may beat the kernels' by a quarter.
     monkeypatch.setattr(skyline, "MAX_SKYLINE_ENTRIES", 0.6 * built.skyline.entries)
     with pytest.raises(ProblemError, match="skyline"):
         skyline.check_skyline(problem)

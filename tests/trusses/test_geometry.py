@@ -6,8 +6,9 @@ import pytest
 from problem_tables import mixed
 
 from angeltruss import load_problem
-from angeltruss.trusses.geometry import coordinates_of, lengths_of, typed_in, weights_of
+from angeltruss.trusses.geometry import coordinates_of, lengths_of, typed_in
 from angeltruss.trusses.model import AreaRange, ShapeVariable
+from angeltruss.trusses.weighing import Weigher
 
 ROW = [2, 0.0036, 0, 1, 2.5, 5]
 
@@ -28,7 +29,7 @@ def dome():
 
 def test_weights_are_added_in_the_order_of_a_plain_loop(dome):
     problem, designs = dome
-    for design, found in zip(designs[1], weights_of(problem, designs)[1], strict=True):
+    for design, found in zip(designs[1], Weigher(problem).weigh(designs)[1], strict=True):
         points, sums, weight = problem.coordinates, [0.0] * 10, 0.0
         for variable, value in zip(problem.shape, design[10:], strict=True):
             points = points + variable.moves * (value - variable.start)
@@ -45,4 +46,4 @@ def test_a_design_typed_in_keeps_its_bits(dome):
         fixed, zeros = load_problem(typed_in(problem, design)), [0] * problem.group_count
         assert fixed.variables.upper.tolist() == zeros
         assert np.array_equal(fixed.lengths, lengths_of(problem, design))
-        assert weights_of(fixed, zeros) == weights_of(problem, design)
+        assert Weigher(fixed).weigh(zeros) == Weigher(problem).weigh(design)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ....trusses.model import Floats
-from ...problem.schema import MAX_MEMBERS
+from ...problem.fields import MAX_MEMBERS
 from ...validation import shown
 from ..decks import Fields, whole
 from ..draft import Draft, refusal

@@ -11,6 +11,7 @@ from ....trusses.errors import ProblemError, listing
 from ....trusses.model import Catalog, Problem
 from ....trusses.model.limits import Buckling, Curve, DesignMethod, Rule, Slenderness
 from ...validation import ANY_CASE, Positive, TomlTable
+from ..layout import filled
 
 # Beside length_factor, which serves them all.
 _KEYS_BY_RULE = {
@@ -142,8 +143,9 @@ def buckling_entries(rule: Buckling | None) -> dict[str, Any]:
     if rule is None:
         return {}
     values = asdict(rule)
-    return {key.name: values[key.name] for key in fields(rule) if values[key.name] != key.default}
+    return filled(**{f.name: values[f.name] for f in fields(rule) if values[f.name] != f.default})
 
 
 def slenderness_entries(limits: Slenderness | None) -> dict[str, Any]:
-    return {key: most for key, most in asdict(limits or Slenderness()).items() if most != inf}
+    values = asdict(limits or Slenderness())
+    return filled(**{key: most for key, most in values.items() if most != inf})

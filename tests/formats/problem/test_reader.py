@@ -12,7 +12,7 @@ from angeltruss import ProblemError, ProblemWarning, load_problem
 from angeltruss.formats.problem.reader import bundled_problems, problem_from_table
 from angeltruss.trusses.fingerprint import fingerprint
 from angeltruss.trusses.model import Analysis, Buckling, Catalog, LoadCase, Material
-from angeltruss.trusses.sections import design_weight
+from angeltruss.trusses.weighing import Weigher
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -60,7 +60,7 @@ def test_a_bundled_best_design_has_its_stated_weight(name):
     problem = load_problem(name)
     assert problem.name == name
     if best := problem.best_known:  # stated to three decimals, or to seven digits
-        assert design_weight(problem, best.design) == pytest.approx(best.weight, rel=5e-7, abs=1e-3)
+        assert Weigher(problem).weigh(best.design) == pytest.approx(best.weight, rel=5e-7, abs=1e-3)
 
 
 def test_letter_case_does_not_matter(tmp_path):

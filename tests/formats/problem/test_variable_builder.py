@@ -10,8 +10,8 @@ from angeltruss import ProblemError, ProblemWarning, load_problem
 from angeltruss.formats.problem.reader import problem_from_table
 from angeltruss.formats.problem.writer import dump_problem
 from angeltruss.trusses.fingerprint import fingerprint
-from angeltruss.trusses.geometry import weights_of
 from angeltruss.trusses.model import AreaRange, ShapeVariable
+from angeltruss.trusses.weighing import Weigher
 
 RISE, SPAN = 'shape variable "rise": ', 'shape variable "span": '
 
@@ -96,7 +96,7 @@ def test_variables_set_in_python_are_checked_like_a_file(changes, message):
 
 def test_the_best_known_design_is_a_whole_row_and_reads_back():
     row = (2, 0.1 / 30, 0, 1, 1 / 3, 6)
-    weight = float(weights_of(mixed(), row))
+    weight = float(Weigher(mixed()).weigh(row))
     problem = mixed(best_known={"weight": weight, "design": list(row)})
     assert problem.best_known.design == row
     assert tomllib.loads(dump_problem(problem))["best_known"]["shape"] == [1 / 3, 7.7 + 6 * 0.1]

@@ -11,8 +11,9 @@ from random_trusses import random_truss, with_variables
 
 import angeltruss as at
 from angeltruss.analysis.compiled import batches
-from angeltruss.trusses.geometry import coordinates_of, typed_in, weights_of
+from angeltruss.trusses.geometry import coordinates_of, typed_in
 from angeltruss.trusses.model import Buckling, Catalog, ShapeVariable
+from angeltruss.trusses.weighing import Weigher
 
 ELASTIC = {"modulus": 1.0, "density": 1.0}
 KINDS = {
@@ -46,7 +47,7 @@ def test_a_design_gets_the_result_of_its_typed_in_problem(kind, shape):
         problem = varied(seed, kind, shape)
         designs = sample_designs(problem, 4, seed)
         result = at.evaluate(problem, designs)
-        assert result.weight.tolist() == weights_of(problem, designs).tolist()
+        assert result.weight.tolist() == Weigher(problem).weigh(designs).tolist()
         for row, design in enumerate(designs):
             fixed = at.evaluate(typed_in(problem, design), [0] * problem.group_count)
             assert result.weight[row] == fixed.weight[0]

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..trusses.model import Floats, Problem
+from .geometry import lengths, moved, spans
+from .model import Floats, Problem
 
 
 class Weigher:
@@ -18,9 +19,9 @@ class Weigher:
         self.variables = replace(problem, name="").variables
         self._density = problem.material.density
         self._coordinates = problem.coordinates.copy()
-        self._ends = problem.members.T.copy()
+        self._members = problem.members.copy()
         self._member_groups = problem.member_groups.copy()
-        self._shape = [(variable.moves.copy(), variable.start) for variable in problem.shape]
+        self._shape = [replace(variable) for variable in problem.shape]
         self.at_start = self._by_group(problem.lengths)  # the unit weights in the file's geometry
 
     def weigh(self, designs: ArrayLike) -> Floats:
@@ -31,10 +32,8 @@ class Weigher:
         """Each group's weight per unit of area, for rows of areas and shape values."""
         if not self._shape:
             return self.at_start
-        coordinates = np.tile(self._coordinates, (*values.shape[:-1], 1, 1))
-        for entry, (moves, start) in enumerate(self._shape, start=self.variables.groups):
-            coordinates += moves * (values[..., entry, None, None] - start)
-        return self._by_group(_lengths(self._spans(coordinates)))
+        coordinates = moved(self._coordinates, self._shape, values[..., self.variables.groups :])
+        return self._by_group(lengths(spans(coordinates, self._members)))
 
     def bounds(self) -> tuple[float, float]:
         """Weights with the least areas and every member at its shortest, and the opposite."""
@@ -42,17 +41,14 @@ class Weigher:
         ends = variables.values([variables.lower, variables.upper])
         unit_weights = self.at_start
         if self._shape:
-            spans = np.stack([self._spans(self._coordinates)] * 2)  # least and greatest, by axis
-            for entry, (moves, start) in enumerate(self._shape, start=variables.groups):
-                spans += np.sort(self._spans(moves) * (ends[:, entry, None, None] - start), axis=0)
-            extremes = np.stack([np.clip(0.0, *spans), np.abs(spans).max(axis=0)])
-            unit_weights = self._by_group(_lengths(extremes))
+            reach = np.stack([spans(self._coordinates, self._members)] * 2)  # least and greatest
+            for entry, variable in enumerate(self._shape, start=variables.groups):
+                changes = ends[:, entry, None, None] - variable.start
+                reach += np.sort(spans(variable.moves, self._members) * changes, axis=0)
+            extremes = np.stack([np.clip(0.0, *reach), np.abs(reach).max(axis=0)])
+            unit_weights = self._by_group(lengths(extremes))
         lightest, heaviest = self._total(ends, unit_weights)
         return float(lightest), float(heaviest)
-
-    def _spans(self, coordinates: Floats) -> Floats:
-        first, second = self._ends
-        return np.asarray(coordinates[..., second, :] - coordinates[..., first, :])
 
     def _by_group(self, lengths: Floats) -> Floats:
         groups, rows = self.variables.groups, lengths.size // len(self._member_groups)
@@ -63,7 +59,3 @@ class Weigher:
     def _total(self, values: Floats, unit_weights: Floats) -> Floats:
         terms = values[..., : self.variables.groups] * unit_weights
         return np.asarray(terms.cumsum(axis=-1)[..., -1])
-
-
-def _lengths(spans: Floats) -> Floats:
-    return np.sqrt(np.cumsum(spans * spans, axis=-1)[..., -1])
