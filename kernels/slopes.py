@@ -4,6 +4,7 @@ In equilibrium R(u, x) = 0, so a response g changes by ∂g/∂x − vᵀ ∂R/�
 Every lane holds the same design here, and a response of its own.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -49,10 +50,11 @@ class Responses(NamedTuple):
 
 def allocate_adjoints(structure: Structure) -> AdjointMemory:
     skyline, shape, lanes = structure.skyline, structure.shape, Table.of_lanes
-    sizes = skyline.entries, skyline.size + 1, 0, 0, 0
+    work = allocate_workspace(structure)
+    entries, pivots = (Table.of_floats(np.zeros(n)) for n in (skyline.entries, skyline.size + 1))
     return AdjointMemory(
-        allocate_workspace(structure),
-        Hessian(*(Table.of_floats(np.zeros(size)) for size in sizes)),
+        work,
+        replace(work.hessian, entries=entries, inverse_pivot=pivots),
         lanes(structure.members.count),
         lanes(structure.members.count),
         lanes(shape.coordinates if shape else 0),
