@@ -50,7 +50,6 @@ def execute(arguments: argparse.Namespace) -> int:
 def _run(arguments: argparse.Namespace) -> int:
     from ..experiments.errors import StudyError
     from ..experiments.runner import run_study
-    from ..trusses.errors import warn
     from .comparison import print_summary
     from .printing import say
 
@@ -59,12 +58,9 @@ def _run(arguments: argparse.Namespace) -> int:
         study = run_study(arguments.study, arguments.out, **options)
     except StudyError as error:
         if error.failures and error.folder:
-            from ..results.report.verdict import mixed_versions
             from ..results.study import read_study
 
-            print_summary(study := read_study(error.folder))
-            for sentence in mixed_versions(study):
-                warn(f"{error.folder}: {sentence}")
+            print_summary(read_study(error.folder))
         say(f"error: {error}", stderr=True)
         return INCOMPLETE
     print_summary(study)

@@ -16,7 +16,7 @@ from ..formats.wording import counted
 from ..results.store.files import scratch_file
 from ..search.driver.active_run import compile_search
 from ..search.registry import BUILT_IN, MethodSpec
-from ..trusses.errors import ProblemError, printable
+from ..trusses.errors import ProblemError
 from ..trusses.model import Integers
 from .errors import Failure, StudyError, WorkerDied
 from .planning import StudyPlan
@@ -229,7 +229,7 @@ class Dispatcher:
             self._failures.append(failure)
 
     def _incomplete(self, message: str) -> StudyError:
-        return StudyError(printable(message), self._failures, self._plan.folder.path)
+        return StudyError(message, self._failures, self._plan.folder.path)
 
     def _batch(self, number: int, places: Integers) -> Batch:
         plan = self._plan

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from ..trusses.errors import printable
+
 
 class Failure(NamedTuple):
     """A run that raised an exception or took its process down."""
@@ -30,7 +32,7 @@ class StudyError(RuntimeError):
     def __init__(
         self, message: str, failures: Sequence[Failure] = (), folder: Path | None = None
     ) -> None:
-        super().__init__(message)
+        super().__init__(printable(message))
         self.failures = tuple(failures)
         self.folder = folder
 

@@ -3,10 +3,12 @@
 import os
 from collections.abc import Mapping
 from contextlib import closing
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..trusses.errors import listing, warn
+from ..trusses.errors import warn
 from .dispatch import Backend, Dispatcher, open_workers
+from .errors import StudyError
 from .planning import Redo, plan_study
 from .progress_bar import ProgressBar
 from .storing import open_store
@@ -40,21 +42,29 @@ def run_study(
     """
     definition = read_study_file(study)
     plan = plan_study(definition, out, redo)
-    with (
-        ProgressBar("analyses", quiet=not progress) as bar,
-        open_workers(plan, backend, scheduler, jobs, bar) as workers,
-        open_store(plan) as store,  # nothing is written before this, not even the lock
-        closing(Dispatcher(store.plan, bar, store.withdraw).run(workers)) as outcomes,
-    ):
-        if store.set_aside:
-            bar.say(f"the earlier runs of {listing(sorted(plan.redo))} are in {store.set_aside}")
-        for outcome in outcomes:
-            store.add(outcome)
+    try:
+        with (
+            ProgressBar("analyses", quiet=not progress) as bar,
+            open_workers(plan, backend, scheduler, jobs, bar) as workers,
+            open_store(plan) as store,  # nothing is written before this, not even the lock
+            closing(Dispatcher(store.plan, bar, store.withdraw).run(workers)) as outcomes,
+        ):
+            if store.set_aside:
+                bar.say(f"the runs that are done again are kept in {store.set_aside}")
+            for outcome in outcomes:
+                store.add(outcome)
+    except StudyError as error:
+        if error.folder:
+            _read_and_warn(error.folder)
+        raise
+    return _read_and_warn(plan.folder.path)
 
+
+def _read_and_warn(folder: Path) -> "Study":
     from ..results.report.verdict import mixed_versions
     from ..results.study import read_study
 
-    stored = read_study(plan.folder.path)
-    for sentence in mixed_versions(stored):
-        warn(f"{plan.folder.path}: {sentence}")
-    return stored
+    study = read_study(folder)
+    for sentence in mixed_versions(study):
+        warn(f"{folder}: {sentence}")
+    return study

@@ -13,7 +13,7 @@ from ..results.store.schema import encode
 from ..results.store.writer import StudyWriter
 from ..search.registry import MethodSpec, with_source
 from ..search.run import Run
-from ..trusses.errors import printable, warn
+from ..trusses.errors import warn
 from ..trusses.model import Integers, Problem
 from .environment import describe_environment
 from .errors import StudyError
@@ -50,10 +50,8 @@ class Store:
     def _check_lock(self) -> None:
         if not self.is_locked():
             raise StudyError(
-                printable(
-                    f"{self.plan.folder.path}: its lock has lapsed, and another process may be "
-                    "writing there. The runs stored so far are kept; run again to resume"
-                )
+                f"{self.plan.folder.path}: its lock has lapsed, and another process may be "
+                "writing there. The runs stored so far are kept; run again to resume"
             )
 
 
@@ -68,11 +66,9 @@ def open_store(plan: StudyPlan) -> Iterator[Store]:
             yield Store(plan, is_locked)
         except OSError as error:
             raise StudyError(
-                printable(
-                    f"{plan.folder.path}: cannot be written: {error.strerror or error}. The runs "
-                    "stored so far are kept; make room on the disk or mend it, and run again to "
-                    "resume"
-                )
+                f"{plan.folder.path}: cannot be written: {error.strerror or error}. The runs "
+                "stored so far are kept; make room on the disk or mend it, and run again to "
+                "resume"
             ) from error
 
 

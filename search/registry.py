@@ -54,7 +54,6 @@ class MethodSpec:
 
     name: str
     parameters: dict[str, Any]
-    default_budget: int | None  # the class's; a run takes `default_budget_for`
     given: Definition | None = None  # unless `name` leads to it in every process
     sources: Sources = field(default_factory=dict, repr=False)
     revision: int = 1  # as the process that resolved the method has it
@@ -128,7 +127,7 @@ def resolve_method(
     shares = runs.runs_alone is False or (_is_built_in(name) and runs.runs_alone is None)
     # With no end in sight and no log to bound it, a run would hold up the storing of others.
     alone = not shares or (runs.logs_improvements_only and not runs.default_budget)
-    return MethodSpec(name, filled, runs.default_budget, given, sources, _revision(runs), alone)
+    return MethodSpec(name, filled, given, sources, _revision(runs), alone)
 
 
 def with_source(variants: Sequence[MethodSpec]) -> list[MethodSpec]:

@@ -1,8 +1,8 @@
 """All that a method may know before its first analysis."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple, NoReturn
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,12 @@ from ..trusses.model import Designs, Flags, Floats, Integers
 
 if TYPE_CHECKING:
     from ..trusses.weighing import Weigher
+
+_INSTEAD = {
+    "areas": "space.values(designs) for their areas",
+    "group_weights": "space.weigh(designs)",
+    "sections": "space.lower, space.upper and space.integer",
+}
 
 
 class Sizing(NamedTuple):
@@ -39,51 +45,48 @@ class Sizing(NamedTuple):
         return np.maximum(no_larger - 1, 0)
 
 
-@dataclass(frozen=True, eq=False)
-class SearchSpace:
-    """The designs that a method may ask for. Built like this, all groups share one catalog."""
+class SearchSpace(ABC):
+    """The designs that a method may ask for.
 
-    areas: Floats  # (sections,) ascending
-    group_weights: Floats  # (groups, sections)
-    budget: int | None = None  # the analyses that the run may spend
-    constraints: Constraints | None = None  # for a method whose `detail` is `RATIOS` or `SLOPES`
-    roles: Roles | None = None  # likewise
+    `SearchSpace(areas, group_weights)` builds one in which all groups share one catalog. Only such
+    a space has `areas`, `sections` and `group_weights`.
+    """
 
-    @property
-    def groups(self) -> int:
-        return len(self.group_weights)
+    groups: int
+    lower: Floats  # the least value of each entry of a design: a group's, then a shape variable's
+    upper: Floats
+    integer: Flags  # which entries are indices
+    weight_range: tuple[float, float]  # no design passes it; with fixed nodes, two weigh just this
+    budget: int | None  # the analyses that the run may spend
+    constraints: Constraints | None  # for a method whose `detail` is `RATIOS` or `SLOPES`
+    roles: Roles | None  # likewise
 
-    @property
-    def sections(self) -> int:
-        return len(self.areas)
+    def __new__(cls, *_: Any, **__: Any) -> Any:
+        return super().__new__(CatalogSpace if cls is SearchSpace else cls)
 
-    @cached_property
-    def lower(self) -> Floats:
-        """The least value of each entry of a design: a group's, then a shape variable's."""
-        return np.zeros(self.groups)
+    def __getattr__(self, name: str) -> Any:
+        if name in _INSTEAD:
+            raise ProblemError(
+                f"space.{name} exists only where all groups share one discrete catalog and there "
+                f"is no shape variable; use {_INSTEAD[name]}"
+            )
+        raise AttributeError(f"a SearchSpace has no attribute {name!r}")
 
-    @cached_property
-    def upper(self) -> Floats:
-        return np.full(self.groups, self.sections - 1.0)
-
-    @cached_property
-    def integer(self) -> Flags:
-        """Which entries are indices."""
-        return np.ones(self.groups, bool)
-
-    @cached_property
-    def weight_range(self) -> tuple[float, float]:
-        """No design is lighter or heavier. With fixed nodes, two designs weigh just this."""
-        lightest, heaviest = self.group_weights[:, [0, -1]].cumsum(axis=0)[-1]
-        return float(lightest), float(heaviest)
-
+    @abstractmethod
     def values(self, designs: ArrayLike) -> Floats:
         """Each group's area, and then each shape value."""
-        return np.asarray(self.areas[np.asarray(designs)])
 
+    @abstractmethod
     def weigh(self, designs: ArrayLike) -> Floats:
         """Weights with the same bits as the evaluator's. This costs no analysis."""
-        return _sum_by_group(self.group_weights, designs)
+
+    @abstractmethod
+    def sample(self, rng: np.random.Generator, count: int) -> Designs:
+        """Designs drawn uniformly."""
+
+    @abstractmethod
+    def sizing(self, design: Designs) -> Sizing:
+        """The sections left to choose if the design's shape and continuous areas are held."""
 
     def lightness(self, weight: Floats) -> Floats:
         """The ratio in eq. 8 and 9: 1 at the light end of `weight_range`, 0 at the heavy one."""
@@ -92,12 +95,32 @@ class SearchSpace:
             return np.ones_like(weight)
         return (heaviest - weight) / (heaviest - lightest)
 
+
+@dataclass(eq=False)
+class CatalogSpace(SearchSpace):
+    areas: Floats  # (sections,) ascending
+    group_weights: Floats  # (groups, sections)
+    budget: int | None = None
+    constraints: Constraints | None = None
+    roles: Roles | None = None
+
+    def __post_init__(self) -> None:
+        self.groups, self.sections = len(self.group_weights), len(self.areas)
+        self.lower, self.upper = np.zeros(self.groups), np.full(self.groups, self.sections - 1.0)
+        self.integer = np.ones(self.groups, bool)
+        lightest, heaviest = self.group_weights[:, [0, -1]].cumsum(axis=0)[-1]
+        self.weight_range = float(lightest), float(heaviest)
+
+    def values(self, designs: ArrayLike) -> Floats:
+        return np.asarray(self.areas[np.asarray(designs)])
+
+    def weigh(self, designs: ArrayLike) -> Floats:
+        return _sum_by_group(self.group_weights, designs)
+
     def sample(self, rng: np.random.Generator, count: int) -> Designs:
-        """Designs drawn uniformly."""
         return rng.integers(self.sections, size=(count, self.groups))
 
     def sizing(self, design: Designs) -> Sizing:
-        """The sections left to choose if the design's shape and continuous areas are held."""
         areas = np.tile(self.areas, (self.groups, 1))
         return Sizing(areas, self.group_weights, np.full(self.groups, self.sections))
 
@@ -112,39 +135,14 @@ class MixedSpace(SearchSpace):
         constraints: Constraints | None,
         roles: Roles | None = None,
     ) -> None:
-        variables = weigher.variables
-        self._weigher = weigher
-        vars(self).update(  # the fields are frozen
-            budget=budget,
-            constraints=constraints,
-            roles=roles,
-            lower=variables.lower.copy(),
-            upper=variables.upper.copy(),
-            integer=variables.integer.copy(),
-        )
+        self._weigher, variables = weigher, weigher.variables
+        self.budget, self.constraints, self.roles = budget, constraints, roles
+        self.groups, self.weight_range = variables.groups, weigher.bounds()
+        self.lower, self.upper = variables.lower.copy(), variables.upper.copy()
+        self.integer = variables.integer.copy()
 
     def __repr__(self) -> str:
         return f"SearchSpace({self._weigher.variables}, budget={self.budget})"
-
-    @property
-    def areas(self) -> Floats:
-        _refuse("areas", "space.values(designs) for their areas")
-
-    @property
-    def group_weights(self) -> Floats:
-        _refuse("group_weights", "space.weigh(designs)")
-
-    @property
-    def sections(self) -> int:
-        _refuse("sections", "space.lower, space.upper and space.integer")
-
-    @property
-    def groups(self) -> int:
-        return self._weigher.variables.groups
-
-    @cached_property
-    def weight_range(self) -> tuple[float, float]:
-        return self._weigher.bounds()
 
     def values(self, designs: ArrayLike) -> Floats:
         return self._weigher.variables.values(designs)
@@ -177,10 +175,3 @@ class MixedSpace(SearchSpace):
 def _sum_by_group(weights: Floats, designs: ArrayLike) -> Floats:
     terms = weights[np.arange(len(weights)), np.asarray(designs)]
     return np.asarray(terms.cumsum(axis=-1)[..., -1])  # `sum` would add in another order
-
-
-def _refuse(name: str, instead: str) -> NoReturn:
-    raise ProblemError(
-        f"space.{name} exists only where all groups share one discrete catalog and there is no "
-        f"shape variable; use {instead}"
-    )

@@ -21,7 +21,7 @@ from ..method import Method
 from ..parameters import Range, is_absent, whole_number
 from ..registry import MethodSpec
 from ..run import Run
-from ..space import MixedSpace, SearchSpace
+from ..space import CatalogSpace, MixedSpace, SearchSpace
 from .logbook import Logbook, Logged, compile_logbook
 
 if TYPE_CHECKING:
@@ -268,6 +268,6 @@ def _search_space(evaluator: "Evaluator", method: type[Method], budget: int | No
         constraints, roles = deepcopy((evaluator.constraints, evaluator.roles))
     if not evaluator.has_sole_catalog:
         return MixedSpace(deepcopy(evaluator.weigher), budget, constraints, roles)
-    return SearchSpace(
+    return CatalogSpace(
         evaluator.areas.copy(), evaluator.group_weights.copy(), budget, constraints, roles
     )

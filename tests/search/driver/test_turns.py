@@ -2,7 +2,7 @@ from dataclasses import fields
 
 import numpy as np
 import pytest
-from searching import REFERENCE, search
+from searching import REFERENCE, SPACE, search
 
 from angeltruss.analysis.evaluation import Detail
 from angeltruss.analysis.evaluator import Evaluator
@@ -73,7 +73,7 @@ def test_a_method_that_overwrites_all_it_is_given_harms_neither_log_nor_problem(
 
 
 def test_a_method_is_shown_nothing_of_the_problem_but_its_space():
-    given = [field.name for field in fields(SearchSpace)]
+    given = [field.name for field in fields(SPACE)]
     assert given == ["areas", "group_weights", "budget", "constraints", "roles"]
 
 
