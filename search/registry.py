@@ -37,6 +37,8 @@ BUILT_IN = {
     "acor": "real.methods:Acor",
     "angel-r": "real.methods:AngelR",
     "slsqp": "peers.slsqp:Slsqp",
+    "jaya": "peers.parameter_free:jaya",
+    "tlbo": "peers.parameter_free:tlbo",
     "pymoo:ga": "peers.pymoo_methods:PymooGa",
     "pymoo:de": "peers.pymoo_methods:PymooDe",
     "pymoo:pso": "peers.pymoo_methods:PymooPso",

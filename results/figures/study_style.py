@@ -20,7 +20,7 @@ WIDTH = 4.8  # inches: a page's text width, and still legible on a phone
 LABEL_LETTERS = 42
 TITLE_LETTERS = 64
 
-# Okabe and Ito's colours and Paul Tol's muted ones are safe for colour-blind readers. The last five
+# Okabe and Ito's colours and Paul Tol's muted ones are safe for colour-blind readers. The others
 # fill the gaps between those, and rely on the markers.
 METHOD_COLOURS = {
     "angel": style.BLUE,
@@ -39,6 +39,8 @@ METHOD_COLOURS = {
     "acor": "#00C2C7",
     "angel-r": "#E0218A",
     "slsqp": "#6BBF1A",
+    "jaya": "#B2182B",
+    "tlbo": "#00585E",
 }
 SPARE_COLOURS = ("#44AA99", "#AA4499", "#117733", "#CC6677")
 MARKERS = "os^DvPX*"

@@ -1,1 +1,1 @@
-"""Other libraries' methods, under the same rules as ours."""
+"""Other people's methods, under the same rules as ours."""

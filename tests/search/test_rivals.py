@@ -15,7 +15,7 @@ from angeltruss.search.registry import resolve_method
 from angeltruss.search.space import SearchSpace
 
 METHODS = ["acor", "angel-r", "slsqp", "pymoo:ga", "pymoo:de", "pymoo:pso", "pymoo:cmaes"]
-METHODS += ["niapy:GreyWolfOptimizer", "niapy:ParticleSwarmAlgorithm"]
+METHODS += ["jaya", "tlbo", "niapy:GreyWolfOptimizer", "niapy:ParticleSwarmAlgorithm"]
 KINDS = {
     "discrete": lambda **changes: cantilever(0, **changes),
     "continuous": lambda **changes: cantilever(0, catalog={"range": [0.2, 4]}, **changes),
