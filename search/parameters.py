@@ -79,6 +79,12 @@ def fill_parameters(
     }
 
 
+def takes_parameter(method: Callable[..., object], key: str) -> bool:
+    """By its name, or among further keywords."""
+    declared = inspect.signature(method).parameters
+    return key in declared or any(p.kind == p.VAR_KEYWORD for p in declared.values())
+
+
 def whole_number(place: str, value: Any, allowed: Range) -> int:
     return int(_checked(place, value, Annotated[int, allowed], None))
 
@@ -100,11 +106,11 @@ def canonical(value: Any) -> Any:
 
 
 def _checked(place: str, value: Any, hint: Any, declared: inspect.Parameter | None) -> Any:
-    value = _plain(place, value)
+    value = plain_value(place, value)
     kind, *notes = typing.get_args(hint) if typing.get_origin(hint) is Annotated else (hint,)
     default = declared.default if declared else inspect.Parameter.empty
     if isinstance(value, str) and declared and _takes_numbers(kind, default):
-        value = _plain(place, _unquoted(value))
+        value = plain_value(place, _unquoted(value))
     if isinstance(value, float):
         value = canonical(value)
     if value is None and default is None:
@@ -135,14 +141,14 @@ def _unquoted(text: str) -> int | float | str:
     return text
 
 
-def _plain(place: str, value: Any) -> Any:
+def plain_value(place: str, value: Any) -> Any:
     """The value in the types that JSON has, since a study stores it so."""
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     if isinstance(value, list | tuple):
-        return [_plain(place, entry) for entry in value]
+        return [plain_value(place, entry) for entry in value]
     if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
-        return {key: _plain(place, entry) for key, entry in value.items()}
+        return {key: plain_value(place, entry) for key, entry in value.items()}
     if isinstance(value, float) and not math.isfinite(value):
         raise ProblemError(f"{place} must be a finite number, not {value}")
     if value is None or isinstance(value, bool | int | float | str):

@@ -105,7 +105,20 @@ class MethodSpec:
 def resolve_method(
     method: str | Definition, parameters: Mapping[str, Any], folder: Path | None = None
 ) -> MethodSpec:
-    """Check a method and its parameters. A "module:Class" is looked for in `folder` first."""
+    """Check a method and its parameters."""
+    name, found, sources = find_method(method, folder)
+    # A worker has another __main__.
+    given = None if isinstance(method, str) and not name.startswith("__main__:") else found
+    filled = fill_parameters(name, found, parameters)
+    runs = _as_class(found)
+    shares = runs.runs_alone is False or (_is_built_in(name) and runs.runs_alone is None)
+    # With no end in sight and no log to bound it, a run would hold up the storing of others.
+    alone = not shares or (runs.logs_improvements_only and not runs.default_budget)
+    return MethodSpec(name, filled, given, sources, _revision(runs), alone)
+
+
+def find_method(method: str | Definition, folder: Path | None) -> tuple[str, Definition, Sources]:
+    """Its one name, and its code. A "module:Class" is looked for in `folder` first."""
     sources: Sources = {}
     if isinstance(method, str):
         name = method.strip()
@@ -120,16 +133,10 @@ def resolve_method(
         elif folder is not None:
             sources = _read_sources(name, folder)
         found = _load(name, sources)
-        given = found if name.startswith("__main__:") else None  # a worker has another __main__
     else:
-        found = given = _checked(getattr(method, "__name__", repr(method)), method)
+        found = _checked(getattr(method, "__name__", repr(method)), method)
         name = name_of(found)
-    filled = fill_parameters(name, found, parameters)
-    runs = _as_class(found)
-    shares = runs.runs_alone is False or (_is_built_in(name) and runs.runs_alone is None)
-    # With no end in sight and no log to bound it, a run would hold up the storing of others.
-    alone = not shares or (runs.logs_improvements_only and not runs.default_budget)
-    return MethodSpec(name, filled, given, sources, _revision(runs), alone)
+    return name, found, sources
 
 
 def with_source(variants: Sequence[MethodSpec]) -> list[MethodSpec]:
