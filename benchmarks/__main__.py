@@ -17,6 +17,7 @@ PARTS = (
     "imperfection",
     "batches",
     "sizes",
+    "reading",
     "arithmetic",
     "startup",
     "studies",

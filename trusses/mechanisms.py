@@ -6,13 +6,18 @@ and for a mast about its width over its height, where the stiffness matrix's con
 grows with the fourth power of the height and soon looks like that of a mechanism.
 """
 
+from typing import Any
+
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from .model import Floats, Integers, Problem
+from .model import Floats, Problem
+from .nodal_matrices import assemble, factorise, is_positive_definite
 
 # Below this ratio a stiffness is 1e-12 of its neighbours', and round-off rules its digits.
 _LEAST_STRETCH = 1e-6
+_MARGIN = 100 * _LEAST_STRETCH**2  # far above that and round-off: such a truss plainly stands
+_NO_ZERO_PIVOT = 1e-15
 _TRANSLATION = 1e-4  # weight of a node's own motion, which gives a rigid translation a size
 # Up to these sizes a dense factorisation, and trying every motion, is quicker than importing SciPy.
 _DENSE_FREEDOMS = 1000
@@ -26,7 +31,9 @@ def find_mechanisms(problem: Problem) -> Floats:
     cosines = problem.spans / problem.lengths[:, None]
     size, freedoms = problem.fixed.size, int(np.sum(~problem.fixed))
     with threadpool_limits(1):  # on a busy machine, BLAS threads wait seconds for each other
-        if size <= _DENSE_FREEDOMS and _is_plainly_stable(problem, cosines):
+        if is_positive_definite(
+            _unit_stiffness(problem, cosines, -_MARGIN, size <= _DENSE_FREEDOMS)
+        ):
             return np.zeros((*problem.fixed.shape, 0))
         is_small = (cosines.size + size) * freedoms <= _DENSE_ENTRIES
         trials = np.eye(freedoms) if is_small else _softest_motions(problem, cosines)
@@ -50,56 +57,30 @@ def _mechanisms_among(trials: Floats, problem: Problem, cosines: Floats) -> Floa
     return np.asarray(motions @ loose)
 
 
-def _stretch_rows(problem: Problem, cosines: Floats) -> tuple[Integers, Floats]:
-    """Each member's freedoms, and its stretch under a unit motion of each."""
-    count, dimensions = cosines.shape
-    freedoms = problem.members[:, :, None] * dimensions + np.arange(dimensions)
-    return freedoms.reshape(count, -1), np.hstack([-cosines, cosines], dtype=np.float64)
-
-
-def _diagonal_scale(problem: Problem) -> Floats:
-    """For each free direction, a bound on its stiffness where every member's is 1."""
+def _unit_stiffness(problem: Problem, cosines: Floats, shift: float, dense: bool) -> Any:
+    """Every member's stiffness is 1. The diagonal gains `shift` times a bound on itself."""
+    stiffness = assemble(problem, cosines[:, :, None] * cosines[:, None], dense)
     degrees = np.bincount(problem.members.ravel(), minlength=len(problem.nodes))
-    return np.asarray(1 + degrees[np.nonzero(~problem.fixed)[0]], dtype=np.float64)
-
-
-def _is_plainly_stable(problem: Problem, cosines: Floats) -> bool:
-    """Whether the stiffness is positive with a margin far above round-off and our threshold."""
-    freedoms, rows = _stretch_rows(problem, cosines)
-    stiffness = np.zeros((problem.fixed.size, problem.fixed.size))
-    np.add.at(
-        stiffness, (freedoms[:, :, None], freedoms[:, None]), rows[:, :, None] * rows[:, None]
-    )
-    free = np.flatnonzero(~problem.fixed)
-    margin = 100 * _LEAST_STRETCH**2 * np.diag(_diagonal_scale(problem))
-    try:
-        np.linalg.cholesky(stiffness[np.ix_(free, free)] - margin)
-    except np.linalg.LinAlgError:
-        return False
-    return True
+    diagonal = stiffness.diagonal() + shift * (1 + degrees[np.nonzero(~problem.fixed)[0]])
+    if dense:
+        np.fill_diagonal(stiffness, diagonal)
+    else:
+        stiffness.setdiag(diagonal)
+    return stiffness
 
 
 def _softest_motions(problem: Problem, cosines: Floats) -> Floats:
     """Orthonormal columns that hold a mechanism if there is one, by block inverse iteration."""
-    from scipy import sparse
-    from scipy.sparse.linalg import splu
+    from scipy.sparse import csr_array
 
-    free = np.flatnonzero(~problem.fixed)
-    freedoms, rows = _stretch_rows(problem, cosines)
-    stretch = sparse.csc_array(
-        (rows.ravel(), (np.indices(rows.shape)[0].ravel(), freedoms.ravel())),
-        shape=(len(rows), problem.fixed.size),
-    )[:, free]
-    shift = sparse.diags_array(1e-15 * _diagonal_scale(problem))  # so that no pivot vanishes
-    factors = splu(
-        sparse.csc_array(stretch.T @ stretch + shift),
-        permc_spec="MMD_AT_PLUS_A",
-        diag_pivot_thresh=0.0,
-        options={"SymmetricMode": True},
-    )
-    trials = np.random.default_rng(0).standard_normal((len(free), min(_TRIAL_MOTIONS, len(free))))
+    stiffness, free = _unit_stiffness(problem, cosines, _NO_ZERO_PIVOT, dense=False), ~problem.fixed
+    solve, (count, dimensions) = factorise(stiffness).solve, cosines.shape
+    columns = problem.members[:, :, None] * dimensions + np.arange(dimensions)
+    places = np.arange(count).repeat(2 * dimensions), columns.ravel()
+    stretch = csr_array((np.hstack([-cosines, cosines]).ravel(), places), shape=(count, free.size))
+    stretch, size = stretch[:, np.flatnonzero(free)], int(free.sum())
+    trials = np.random.default_rng(0).standard_normal((size, min(_TRIAL_MOTIONS, size)))
     for _ in range(_ITERATIONS):
         # Written as a correction, the step keeps a mechanism exact whatever the factors' error.
-        forces: Floats = np.asarray(stretch.T @ (stretch @ trials))
-        trials = np.linalg.qr(trials - factors.solve(forces)).Q
+        trials = np.linalg.qr(trials - solve(np.asarray(stretch.T @ (stretch @ trials)))).Q
     return trials

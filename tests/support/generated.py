@@ -116,3 +116,19 @@ def sample_designs(problem: Problem, count: int, seed: int = 0) -> Any:
             best + rng.uniform(-reach, reach, shape),
         )
     return np.where(variables.integer, indices, values).clip(lower, upper).astype(variables.dtype)
+
+
+def grid(bays: int, **settings: Any) -> Problem:
+    """A double-layer roof of 8 bays² members along the axes, on its edges and under even snow."""
+    top = np.arange((bays + 1) ** 2).reshape(bays + 1, -1)
+    bottom = top.size + np.arange(bays**2).reshape(bays, -1)
+    points = [(*2.0 * at, 1.5) for at in np.argwhere(top >= 0)]
+    points += [(*2.0 * at + 1, 0.0) for at in np.argwhere(bottom >= 0)]
+    pairs = [
+        [(layer[1:], layer[:-1]), (layer[:, 1:], layer[:, :-1])] for layer in (top, bottom)
+    ] + [[(top[i : i + bays, j : j + bays], bottom) for i in (0, 1) for j in (0, 1)]]
+    groups = [np.vstack([np.column_stack([a.ravel(), b.ravel()]) for a, b in own]) for own in pairs]
+    loads = np.zeros((len(points), 3))
+    loads[: top.size, 2] = -1000.0
+    edge = set(top.ravel().tolist()) - set(top[1:-1, 1:-1].ravel().tolist())
+    return build(f"grid-{bays}", points, edge, groups, [loads], **settings)
