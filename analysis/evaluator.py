@@ -1,7 +1,8 @@
 """Weight, load factor and governing cause of a batch of designs."""
 
 import os
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,16 +34,20 @@ def evaluate(
     `offsets`, (designs, nodes, dimensions), build each design out of shape by these moves of its
     nodes, in place of the problem's imperfection.
     """
-    if not isinstance(problem, Problem):
-        from ..formats.problem.reader import load_problem  # slow to import, and no worker needs it
-
-        problem = load_problem(problem)
+    problem = _loader()(problem)
     if offsets is None:
         return Evaluator(problem, jobs)(designs)
     checked = problem.variables.check(designs)
     moves = _check_offsets(problem, offsets, len(checked))
     found = checklist(problem).judge(checked, jobs=count_jobs(jobs), offsets=moves)
     return Evaluation(checked, found.weight, found.load_factor, found.governing)
+
+
+@cache
+def _loader() -> Callable[[Problem | str | os.PathLike[str]], Problem]:
+    from ..formats.problem.reader import load_problem  # slow to import, and no worker needs it
+
+    return load_problem
 
 
 def _check_offsets(problem: Problem, offsets: ArrayLike, count: int) -> Floats:

@@ -9,18 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..formats.problem.reader import load_problem
-from ..kernels.codes import Governing
 from ..trusses.errors import ProblemError, located
 from ..trusses.model import Floats, Imperfection, Problem
-from .compiled.problem import compiled_problem
 from .evaluation import Evaluation
 from .evaluator import Evaluator, evaluate
-from .limits.checklist import checklist
 
 if TYPE_CHECKING:
     import pandas as pd
 
-NEAR_CRITICAL = 1.5  # a critical load within this multiple of a design's own calls for a check
 MOST_SAMPLES = 10**6
 _BATCH_MOVES = 2**22  # numbers drawn at a time
 
@@ -48,17 +44,6 @@ def imperfection_sensitivity(
             columns = {"load_factor": result.load_factor, "governing": result.governing}
             tables.append(pd.DataFrame({"amplitude": amplitude, "shape": shape} | columns))
     return pd.concat(tables, ignore_index=True)
-
-
-def is_sensitive(problem: Problem, design: ArrayLike) -> bool:
-    """Whether stability governs a design or nearly does, and the problem sets no imperfection."""
-    if problem.imperfection or problem.analysis.kind == "linear" or not problem.load_cases:
-        return False
-    designs, compiled = problem.variables.check_one(design)[None], compiled_problem(problem)
-    if not (horizon := NEAR_CRITICAL * float(checklist(problem).judge(designs).load_factor[0])):
-        return False
-    ended = compiled.analyse(designs, survey=horizon).governing[0]
-    return ended in (Governing.LIMIT_POINT, Governing.BIFURCATION, Governing.COLLAPSE)
 
 
 def _at_random(

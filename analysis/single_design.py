@@ -8,44 +8,31 @@ from numpy.typing import ArrayLike
 from ..formats.problem.reader import load_problem
 from ..kernels.codes import GOVERNING_NAMES, Governing
 from ..trusses.errors import warn
-from ..trusses.geometry import coordinates_of
 from ..trusses.model import AXES, Designs, Integers, Problem
 from ..trusses.response import BuiltShape, DesignAnalysis
+from .cautions import with_cautions
 from .compiled.problem import CompiledProblem
 from .forces import forces_and_reactions
 from .limits.checklist import Checklist, checklist
-from .limits.kind import NOWHERE, Place, first_peak
+from .limits.kind import NOWHERE, Place
 from .limits.states import DesignState
-
-BEYOND_USE = 0.2  # a node's displacement, over the size of the truss
 
 
 def analyze(problem: Problem, design: ArrayLike) -> DesignAnalysis:
-    """Analyse one design, given as a row with an entry for each variable."""
+    """Analyse one design, given as a row with an entry for each variable.
+
+    Each of its `cautions` is also issued as a `ProblemWarning`.
+    """
     problem = load_problem(problem)
-    analysis = _analyse(problem, design)
-    _warn_of_deformation(problem, analysis)
+    analysis = examine(problem, design)
+    for caution in analysis.cautions:
+        warn(f"{problem.name}: {caution}")
     return analysis
 
 
-def warn_if_deformed(problem: Problem, design: ArrayLike) -> None:
-    """Warn if a design passes for feasible only because nothing limits its displacements."""
-    _warn_of_deformation(problem, _analyse(problem, design))
-
-
-def _warn_of_deformation(problem: Problem, analysis: DesignAnalysis) -> None:
-    moves = np.linalg.norm(analysis.displacements, axis=2)
-    size = float(np.ptp(coordinates_of(problem, analysis.design), axis=0).max())
-    if moves.max(initial=0) <= BEYOND_USE * size:
-        return
-    case, node = first_peak(moves)
-    unit = f" {problem.units.length}".rstrip()
-    warn(
-        f"{problem.name}: the result is deformed beyond use: node {problem.nodes[node]} moves "
-        f'{moves[case, node]:.3g}{unit} in load case "{problem.load_cases[case].name}", on a '
-        f"truss of size {size:.3g}{unit}; add or tighten limits.displacement, as in "
-        f"displacement = {{ limit = {size / 250:.2g} }}"
-    )
+def examine(problem: Problem, design: ArrayLike) -> DesignAnalysis:
+    """`analyze` for a checked problem, without warnings."""
+    return with_cautions(problem, _analyse(problem, design))
 
 
 def _analyse(problem: Problem, design: ArrayLike) -> DesignAnalysis:

@@ -72,7 +72,7 @@ def _analyze(arguments: argparse.Namespace) -> int:
 
     from ..analysis.single_design import analyze
     from .design.record import analysis_record
-    from .design.sensitivity import hint_at_sensitivity, print_sensitivity, sensitivity_record
+    from .design.sensitivity import print_sensitivity, sensitivity_record
     from .design.text import print_analysis
     from .printing import print_json, say
 
@@ -101,8 +101,6 @@ def _analyze(arguments: argparse.Namespace) -> int:
         print_analysis(problem, record, arguments.full)
         if sensitivity:
             print_sensitivity(problem, sensitivity)
-    if table is None:
-        hint_at_sensitivity(problem, design, "add")
     return 0
 
 

@@ -108,15 +108,15 @@ def _value(text: str) -> Any:
 
 
 def _report(problem: Problem, run: Run, as_json: bool) -> None:
+    from ..analysis.single_design import analyze
     from .design.outcome import print_run, run_record
-    from .design.sensitivity import hint_at_sensitivity
     from .printing import print_json
 
+    cautions = analyze(problem, run.best.design).cautions
     if as_json:
-        print_json(run_record(problem, run))
+        print_json(run_record(problem, run) | {"cautions": cautions})
     else:
         print_run(problem, run)
-    hint_at_sensitivity(problem, run.best.design, "analyze it with")
 
 
 def _hint_at_guided(problem: Problem, run: Run, arguments: argparse.Namespace) -> None:

@@ -7,14 +7,15 @@ from pathlib import Path
 from typing import Any, Literal
 
 from ..analysis.evaluator import Evaluator
-from ..analysis.single_design import warn_if_deformed
+from ..analysis.single_design import analyze
 from ..formats.problem.reader import load_problem
 from ..formats.validation import fold_key
 from ..search.driver.active_run import Progress
 from ..search.driver.turns import run_search
 from ..search.registry import Definition, MethodSpec, resolve_method
 from ..search.run import Run
-from ..trusses.errors import ProblemError
+from ..trusses.errors import ProblemError, warn
+from ..trusses.fingerprint import doubt_of_target
 from ..trusses.model import Problem
 
 
@@ -38,7 +39,12 @@ def optimize(
     result does not depend on their number.
     """
     spec = resolve_method(method, parameters, Path.cwd())
-    return run_once(load_problem(problem), spec, seed, budget, jobs, log, progress)
+    problem = load_problem(problem)
+    if doubt := doubt_of_target(problem):
+        warn(doubt)
+    run = run_once(problem, spec, seed, budget, jobs, log, progress)
+    analyze(problem, run.best.design)  # warns of its cautions
+    return run
 
 
 def resolve_any_case(method: str, parameters: Mapping[str, Any], folder: Path) -> MethodSpec:
@@ -67,9 +73,7 @@ def run_once(
 ) -> Run:
     evaluator = Evaluator(problem, jobs=-1 if jobs is None else jobs)
     with _shown_progress() if progress else nullcontext() as show:
-        run = run_search(evaluator, method, seed=seed, budget=budget, log=log, progress=show)
-    warn_if_deformed(problem, run.best.design)
-    return run
+        return run_search(evaluator, method, seed=seed, budget=budget, log=log, progress=show)
 
 
 @contextmanager

@@ -4,7 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from math import prod
 from pathlib import Path
@@ -20,7 +20,7 @@ from ..results.store.folder import LogMode, canonical_json
 from ..search.driver.active_run import BUDGETS, SEEDS
 from ..search.registry import MethodSpec, with_source
 from ..trusses.errors import ProblemError, listing, located, printable, suggestion, warn
-from ..trusses.fingerprint import fingerprint
+from ..trusses.fingerprint import doubt_of_target, fingerprint
 from ..trusses.model import Problem
 from .optimization import resolve_any_case
 
@@ -210,6 +210,9 @@ def _load_problems(sources: Sequence[Any], path: Path) -> list[Problem]:
         label = source if isinstance(source, str) else f"problem {number}"
         with nullcontext() if isinstance(source, str) else located(label):
             problem = load_problem(source, folder=path.parent)
+        if doubt := doubt_of_target(problem):
+            warn(doubt)
+            problem = replace(problem, best_known=None)
         first_label, first = problems.setdefault(problem.name, (label, problem))
         if fingerprint(first) != fingerprint(problem):
             raise ProblemError(

@@ -18,7 +18,7 @@ MAY_IMPORT = {
     "kernels": {"trusses"},
     "analysis": {"trusses", "formats", "kernels"},
     "search": {"trusses", "kernels", "analysis"},
-    "results": {"trusses", "formats"},
+    "results": {"trusses", "formats", "analysis"},
     "experiments": {"trusses", "formats", "kernels", "analysis", "search", "results"},
     "cli": {"trusses", "formats", "kernels", "analysis", "search", "results", "experiments"},
 }

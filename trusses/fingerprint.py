@@ -3,20 +3,22 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import astuple, fields, is_dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from .model import CHECKS, AreaRange, Buckling, Catalog, LoadCase, Problem
+from .errors import listing
+from .model import CHECKS, AreaRange, BestKnown, Buckling, Catalog, Limits, LoadCase, Problem
+from .model.arrays import same_values
 from .units import force_factor, mass_factor
 
 
 def fingerprint(problem: Problem) -> dict[str, str]:
     """A hash of each part of the mechanics. Names and other labels have no part in it.
 
-    Stored studies hold these hashes, so what goes into them must never change. Only the parts
-    that a study holds are compared, so taking up a feature must change an older part.
+    Stored studies hold these hashes, so what goes into them must never change.
     """
     analysis, material, limits = problem.analysis, problem.material, problem.limits
     free = ~problem.fixed
@@ -45,6 +47,7 @@ def fingerprint(problem: Problem) -> dict[str, str]:
     if limits.frequencies:  # nothing else depends on masses
         parts["limits"] += [_hash([f.mode, f.least, f.greatest]) for f in limits.frequencies]
         parts["mass"] = _mass(problem)
+    parts |= {name: [value] for name, value in _fields_after("slenderness", limits)}
     return {name: _hash(values) for name, values in parts.items()}
 
 
@@ -59,7 +62,28 @@ def changed_parts(stored: Mapping[str, str], problem: Problem) -> list[str]:
         bare = fingerprint(replace(problem, catalog=replace(problem.catalog, radii=None)))
         if bare["catalog"] == stored.get("catalog"):
             parts = bare
-    return [part for part, old in stored.items() if parts.get(part) != old]
+    return [part for part in {**stored, **parts} if parts.get(part) != stored.get(part)]
+
+
+def with_target(problem: Problem, best: BestKnown) -> Problem:
+    """The problem with this record, which remembers the mechanics that it belongs to."""
+    return replace(problem, best_known=replace(best, earned=(best.weight, fingerprint(problem))))
+
+
+def doubt_of_target(problem: Problem) -> str:
+    """Why `best_known` is no target for this problem, or nothing if it may be."""
+    best = problem.best_known
+    if best is None or best.earned is None or best.earned[0] != best.weight:
+        return ""
+    changed = changed_parts(best.earned[1], problem)
+    return (
+        ""
+        if not changed
+        else (
+            f"{problem.name}: best_known is that of the problem before the change in its "
+            f"{listing(changed)}, so no run is measured against it; replace it with None"
+        )
+    )
 
 
 def _catalogs(problem: Problem) -> list[Any]:
@@ -83,7 +107,19 @@ def _buckling(rule: Buckling | None) -> list[Any]:
         return []
     basics = (rule.rule, rule.coefficient, rule.yield_stress)
     details = (rule.length_factor, rule.curve, rule.partial_factor, rule.method)
-    return [*basics] if rule == Buckling(*basics) else [*basics, *details]
+    later = chain(*_fields_after("method", rule))
+    return [*basics] if rule == Buckling(*basics) else [*basics, *details, *later]
+
+
+def _fields_after(last: str, part: Limits | Buckling) -> list[tuple[str, str]]:
+    """The name and hash of each later field that is set. Older studies hold none of them."""
+    names = [entry.name for entry in fields(part)]
+    later = ((entry, getattr(part, entry.name)) for entry in fields(part)[names.index(last) + 1 :])
+    return [
+        (entry.name, _hash(astuple(value) if is_dataclass(value) else [value]))  # type: ignore[arg-type]
+        for entry, value in later
+        if not same_values(value, entry.default)
+    ]
 
 
 def _load_case(problem: Problem, case: LoadCase) -> Any:

@@ -2,8 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from math import pi, sqrt
+from functools import cache
+from math import inf, pi, sqrt
 from typing import NamedTuple
+
+from .model import Buckling
 
 _DESIGN_WALL = 0.93  # of the nominal wall, as AISC takes it for ASTM A53 and A500
 
@@ -76,6 +79,18 @@ class Section(NamedTuple):
     name: str
     area: float
     radius: float
+    is_round: bool
+    wall_ratio: float  # D/t, or a flat side's b/t with b = B − 3t
+
+    def wall_limit(self, rule: Buckling | None, modulus: float) -> float:
+        """The greatest `wall_ratio` at which the whole section carries a code rule's stress."""
+        if rule is None or rule.yield_stress is None:
+            return inf
+        stiffness = modulus / rule.yield_stress
+        if rule.rule == "en-1993":  # class 3, table 5.2; ε² = 235 / f_y at E = 210,000 MPa
+            squared = stiffness * 235 / 210_000
+            return 90 * squared if self.is_round else 42 * sqrt(squared)
+        return 0.11 * stiffness if self.is_round else 1.40 * sqrt(stiffness)  # table B4.1a
 
 
 class Series(NamedTuple):
@@ -83,21 +98,23 @@ class Series(NamedTuple):
     sections: Callable[[], Iterator[Section]]
 
 
-def _section(name: str, area: float, moment: float) -> Section:
+def _section(name: str, area: float, moment: float, is_round: bool, wall_ratio: float) -> Section:
     """To four digits, so that an area can be typed as it is printed."""
-    return Section(name, float(f"{area:.4g}"), float(f"{sqrt(moment / area):.4g}"))
+    radius = sqrt(moment / area)
+    return Section(name, float(f"{area:.4g}"), float(f"{radius:.4g}"), is_round, wall_ratio)
 
 
 def _round_tube(name: str, outside: float, wall: float) -> Section:
     inside = outside - 2 * wall
-    return _section(name, pi / 4 * (outside**2 - inside**2), pi / 64 * (outside**4 - inside**4))
+    area, moment = pi / 4 * (outside**2 - inside**2), pi / 64 * (outside**4 - inside**4)
+    return _section(name, area, moment, True, outside / wall)
 
 
 def _square_tube(name: str, side: float, wall: float, corner: float) -> Section:
     """The outer corners' radius is `corner` walls, and the inner ones' is one wall."""
     area, moment = _rounded_square(side, corner * wall)
     hole_area, hole_moment = _rounded_square(side - 2 * wall, wall)
-    return _section(name, area - hole_area, moment - hole_moment)
+    return _section(name, area - hole_area, moment - hole_moment, False, side / wall - 3)
 
 
 def _rounded_square(side: float, radius: float) -> tuple[float, float]:
@@ -155,3 +172,8 @@ SERIES = {
     "aisc-hss-round": Series("in", _aisc_hss_round),
     "aisc-hss-square": Series("in", _aisc_hss_square),
 }
+
+
+@cache
+def sections_by_name() -> dict[str, Section]:
+    return {section.name: section for series in SERIES.values() for section in series.sections()}

@@ -43,6 +43,9 @@ class DesignAnalysis:
     forces: Floats = field(default_factory=lambda: np.empty((0, 0)))  # axial; tension is positive
     # (load cases, nodes, dimensions): what the supports exert on the truss; 0 where it is free.
     reactions: Floats = field(default_factory=lambda: np.empty((0, 0, 0)))
+    # The lowest μ > 0 of (K + μ G) φ = 0 in any load case; infinite if none, and NaN if λ is 0.
+    buckling_factor: float = np.inf
+    cautions: tuple[str, ...] = ()  # what the problem's checks are blind to, a sentence each
 
     @property
     def feasible(self) -> bool:

@@ -35,7 +35,10 @@ _KILOGRAMS: _Sizes = {
     ("g", "gram", "gramme"): Fraction(1, 1000),
     ("t", "tonne", "metric ton"): Fraction(1000),
     ("lb", "lbm", "pound"): _POUND,
+    ("slug", "lbf s²/ft"): _POUND * _GRAVITY / (12 * _INCH),
+    ("slinch", "blob", "lbf s²/in"): _POUND * _GRAVITY / _INCH,
 }
+MASSES = tuple(names[0] for names in _KILOGRAMS)
 # A mass stands for its weight, and a weight for its mass.
 _SIZES = {
     "length": _METRES,
@@ -72,6 +75,6 @@ def si_size(units: Units, quantity: str) -> Fraction:
 
 def _plain(name: str) -> str:
     """What `Lbs.` and `lb`, or `lb_f` and `lbf`, have in common."""
-    letters = (letter for letter in normalize("NFKC", name).casefold() if letter not in " ._-")
+    letters = (letter for letter in normalize("NFKC", name).casefold() if letter not in " ._-·*^")
     word = "".join(letters)
     return word.removesuffix("s") if len(word) > 2 else word

@@ -32,6 +32,8 @@ def analysis_record(problem: Problem, analysis: DesignAnalysis) -> Record:
         "direction": analysis.direction,
         "mode": analysis.mode,
         "imperfection": built and {"mode": built.mode, "sign": built.sign},
+        "buckling_factor": analysis.buckling_factor,
+        "cautions": analysis.cautions,
         "areas": values[:groups],
         "shape": values[groups:],
         "design": design,

@@ -1,11 +1,7 @@
-"""What `analyze --sensitivity` prints, and the advice to use it."""
+"""What `analyze --sensitivity` prints."""
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from ...analysis.imperfections import is_sensitive
 from ...formats.wording import share_text, titled
 from ...trusses.model import Problem
 from ..printing import print_table, say
@@ -13,8 +9,6 @@ from .record import Record
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_TYPICAL_FLAWS = (1 / 3000, 1 / 1000)  # of a truss's size
 
 
 def sensitivity_record(table: "pd.DataFrame") -> list[Record]:
@@ -50,18 +44,6 @@ def print_sensitivity(problem: Problem, rows: list[Record]) -> None:
     random = f", and in {samples:,} random shapes" if samples else ""
     say(f"load factor when built in its own worst mode{random}", style="bold")
     print_table(headers, cells, left=(2,))
-
-
-def hint_at_sensitivity(problem: Problem, design: ArrayLike, how: str) -> None:
-    """`how` leads up to the flag, as in "add"."""
-    if is_sensitive(problem, design):
-        size = np.ptp(problem.coordinates, axis=0).max()
-        amplitudes = " ".join(f"{float(f'{share * size:.1g}'):g}" for share in _TYPICAL_FLAWS)
-        say(
-            "hint: stability governs or nearly does, so a small imperfection may cost much load; "
-            f"{how} --sensitivity {amplitudes}, or set [imperfection]",
-            stderr=True,
-        )
 
 
 def _brief(load_factor: float) -> str:

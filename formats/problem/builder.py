@@ -1,11 +1,13 @@
 """From the tables of a problem file to the arrays of a `Problem`."""
 
 from dataclasses import replace
+from math import log, sqrt
 from pathlib import Path
 
 import numpy as np
 
 from ...trusses.errors import ProblemError, located
+from ...trusses.fingerprint import with_target
 from ...trusses.model import (
     AXES,
     Analysis,
@@ -20,11 +22,12 @@ from ...trusses.model import (
     Units,
 )
 from ...trusses.sections import find_design, name_and_area_differ
+from ...trusses.units import MASSES, mass_factor, si_size
 from ...trusses.weighing import Weigher
 from .fields import PINNED
 from .names import Nodes
 from .parts.imperfection import check_imperfection
-from .parts.limits import LimitsTable, check_frequency_limits
+from .parts.limits import check_frequency_limits
 from .parts.loads import build_load_cases, check_load_cases
 from .parts.member_rules import check_slenderness, with_buckling
 from .schema import BestKnownTable, MassTable, ProblemTable
@@ -36,36 +39,35 @@ from .variable_builder import (
     choose_catalogs,
 )
 
+STEEL_SPEED = 5000  # of sound, in m/s
+SOUND_SPEEDS = 400, 25_000  # beyond soft plastics, and beyond the stiffest carbon fibre
+
 
 class Builder:
     """Resolves the names in a file's tables, and collects `doubts` to warn of."""
 
     def __init__(self, table: ProblemTable) -> None:
         self.table = table
-        self.limits = table.limits or LimitsTable()
-        self.units = Units(**dict(table.units or {}))
         self.doubts: list[str] = []
         self.nodes = Nodes(table.nodes)
         self.fixed = self._fixed()
 
     def build(self, default_name: str, folder: Path) -> Problem:
-        table, unit = self.table, self.units.length
+        table = self.table
         names = tuple(group.name for group in table.groups)
         sizes = [len(group.members) for group in table.groups]
         problem = Problem(
             name=table.name.strip() or default_name,
             description=table.description,
-            units=self.units,
+            units=Units(**dict(table.units)),
             analysis=Analysis(**dict(table.analysis or {})),
             material=Material(**dict(table.material)),
-            catalog=build_catalog(table.catalog, "catalog", folder, unit)
-            if table.catalog
-            else None,
-            catalogs=build_catalogs(table, folder, unit),
+            catalog=build_catalog(table, None, folder) if table.catalog else None,
+            catalogs=build_catalogs(table, folder),
             group_catalogs=choose_catalogs(table),
             group_names=names if any(names) else (),
             shape=build_shape(table, self.nodes),
-            limits=self.limits.build(table.groups, self.nodes, self.fixed, self.doubts),
+            limits=table.limits.build(table.groups, self.nodes, self.fixed, self.doubts),
             nodes=self.nodes.names,
             coordinates=self.nodes.coordinates,
             fixed=self.fixed,
@@ -80,12 +82,13 @@ class Builder:
         check_frequency_limits(problem)
         self.doubts += check_variables(problem)
         rules = [group.buckling for group in table.groups]
-        problem = with_buckling(problem, self.limits.buckling, rules, self.doubts)
+        problem = with_buckling(problem, table.limits.buckling, rules, self.doubts)
         check_slenderness(problem)
         self.doubts += check_load_cases(problem) + check_imperfection(problem)
+        self.doubts += _check_density(problem)
         if table.best_known is None:
             return problem
-        return replace(problem, best_known=self._best_known(table.best_known, problem))
+        return with_target(problem, self._best_known(table.best_known, problem))
 
     def _fixed(self) -> Flags:
         fixed = np.zeros(self.nodes.coordinates.shape, dtype=bool)
@@ -142,3 +145,29 @@ class Builder:
                     "area, but is also another section's name; give the area without quotes"
                 )
         return settled
+
+
+def _check_density(problem: Problem) -> list[str]:
+    """A density in another unit of mass shows in the speed of sound, √(E/ρ)."""
+    units, material = problem.units, problem.material
+    if not (problem.limits.frequencies or any(case.self_weight for case in problem.load_cases)):
+        return []
+
+    def speed(weight: str) -> float:
+        mass = material.density * mass_factor(replace(units, weight=weight))
+        return sqrt(material.modulus / mass) * float(si_size(units, "length"))
+
+    try:
+        found = speed(units.weight)
+    except ProblemError:  # self-weight needs no unit of length
+        return []
+    if SOUND_SPEEDS[0] <= found <= SOUND_SPEEDS[1]:
+        return []
+    likely = min(MASSES, key=lambda weight: abs(log(speed(weight) / STEEL_SPEED)))
+    fits = abs(log(speed(likely) / STEEL_SPEED)) < log(1.5)
+    return [
+        f"material.density: √(E/ρ) is {found:,.0f} m/s, where steel, aluminium and timber have "
+        f"about {STEEL_SPEED:,}; give the density in {units.weight}/{units.length}³"
+        + f', or set units.weight = "{likely}" if it is in that unit'
+        * fits
+    ]

@@ -9,6 +9,7 @@ from weakref import WeakValueDictionary
 
 from ...trusses.checks import check_shape
 from ...trusses.errors import ProblemError, listing, located, printable, suggestion, warn
+from ...trusses.fingerprint import doubt_of_target
 from ...trusses.model import Problem
 from ..destinations import FileKind, user_path, write_file
 from ..text import STRINGS_AND_COMMENTS, parse_toml, read_text
@@ -79,6 +80,11 @@ def save_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
     except UnicodeEncodeError:
         raise ProblemError(f"{path}: a name holds a broken character; retype it") from None
     write_file(user_path(path), content, PROBLEM_FILE)
+    if doubt_of_target(load_problem(problem)):
+        warn(
+            f"{path}: best_known is that of the problem before it was changed, and runs on this "
+            "file will be measured against it; remove it"
+        )
 
 
 def problem_from_table(

@@ -131,14 +131,14 @@ class BestKnownTable(TomlTable):
 class ProblemTable(TomlTable):
     name: Label = ""
     description: Text = ""
-    units: UnitsTable | None = None
+    units: UnitsTable = Field(default_factory=UnitsTable)
     analysis: AnalysisTable | None = None
     material: MaterialTable
     catalog: CatalogTable | None = None
     catalogs: Annotated[dict[Label, CatalogTable], Field(max_length=MAX_MEMBERS)] = Field(
         default_factory=dict
     )
-    limits: LimitsTable | None = None
+    limits: LimitsTable = Field(default_factory=LimitsTable)
     nodes: Annotated[dict[Node, list[Number]], Field(min_length=1, max_length=MAX_NODES)]
     supports: Annotated[dict[Node, Support], Field(min_length=1)]
     groups: Annotated[list[GroupTable], Field(min_length=1, max_length=MAX_MEMBERS), ONE_OR_MORE]
@@ -158,7 +158,7 @@ class ProblemTable(TomlTable):
 
     @model_validator(mode="after")
     def _asks_something(self) -> Self:
-        if not self.load_cases and not (self.limits and self.limits.frequencies):
+        if not self.load_cases and not self.limits.frequencies:
             state = "empty" if "load_cases" in self.model_fields_set else "missing"
             raise ValueError(f"load_cases is {state}; give a load case, or limits.frequencies")
         return self

@@ -6,13 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from ...trusses.errors import ProblemError, listing, located
-from ...trusses.model import AreaRange, Catalog, Problem, ShapeVariable, shape_label
+from ...trusses.model import AreaRange, Buckling, Catalog, Problem, ShapeVariable, shape_label
 from ...trusses.sections import sorted_catalog
 from ..sections.bundled import bundled_catalog
 from ..sections.reader import read_catalog
 from ..validation import fold_key
 from .names import Nodes, table_named
-from .parts.catalog import CatalogTable
 from .schema import GroupTable, ProblemTable, ShapeTable
 
 MAX_ALL_SECTIONS = 1_000_000  # in all catalogs together
@@ -20,13 +19,18 @@ MAX_CHOICES = 50_000_000  # groups times sections: the size of the tables that a
 MAX_MOVES = 5_000_000  # shape variables times nodes
 
 
-def build_catalog(table: CatalogTable, key: str, folder: Path, unit: str) -> Catalog | AreaRange:
+def build_catalog(problem: ProblemTable, name: str | None, folder: Path) -> Catalog | AreaRange:
+    """The one with this name, or `[catalog]`."""
+    table = problem.catalog if name is None else problem.catalogs[name]
+    assert table is not None
+    key, unit = "catalog" if name is None else f"catalogs.{name}", problem.units.length
     if table.range is not None:
         law = (table.radius.coefficient, table.radius.exponent) if table.radius else (None, None)
         return AreaRange(table.range[0], table.range[1], *law)
     if table.table is not None:
+        rules = _rules_served(problem, name) if table.select else set()
         with located(f"{key}.table"):
-            return bundled_catalog(table.table, table.select, unit)
+            return bundled_catalog(table.table, table.select, unit, rules, problem.material.modulus)
     if table.file is None:
         catalog = sorted_catalog(table.areas or [], table.radii, table.names)
         return replace(catalog, source=table.source)
@@ -34,10 +38,17 @@ def build_catalog(table: CatalogTable, key: str, folder: Path, unit: str) -> Cat
         return read_catalog(folder / table.file.replace("\\", "/"), unit, table)
 
 
-def build_catalogs(table: ProblemTable, folder: Path, unit: str) -> dict[str, Catalog | AreaRange]:
+def _rules_served(table: ProblemTable, name: str | None) -> set[Buckling]:
+    choices = choose_catalogs(table) or [None] * len(table.groups)
+    groups = (group for group, choice in zip(table.groups, choices, strict=True) if choice == name)
+    rules = (group.buckling or table.limits.buckling for group in groups)
+    return {rule.build() for rule in rules if rule}
+
+
+def build_catalogs(table: ProblemTable, folder: Path) -> dict[str, Catalog | AreaRange]:
     catalogs, sections = {}, 0
-    for name, entry in table.catalogs.items():
-        catalogs[name] = catalog = build_catalog(entry, f"catalogs.{name}", folder, unit)
+    for name in table.catalogs:
+        catalogs[name] = catalog = build_catalog(table, name, folder)
         sections += _size(catalog)
         if sections > MAX_ALL_SECTIONS:
             raise ProblemError(

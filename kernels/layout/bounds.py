@@ -10,7 +10,7 @@ NO_RULE, EULER_BY_AREA, EULER, AISC_ASD, AISC_360, EN_1993 = range(6)  # bucklin
 
 _RULES = {"euler": EULER, "aisc-asd": AISC_ASD, "aisc-360": AISC_360, "en-1993": EN_1993}
 _CURVES = {"a0": 0.13, "a": 0.21, "b": 0.34, "c": 0.49, "d": 0.76}  # EN 1993-1-1, Table 6.1
-_AISC_SAFETY = {"lrfd": 1 / 0.9, "asd": 1.67}
+_ASD_SAFETY = 1.67  # AISC 360, section E1
 
 
 class Struts(Record):
@@ -82,5 +82,7 @@ def _rule(problem: Problem, group: int) -> tuple[int, float, float, float, float
         return NO_RULE, 0.0, 0.0, 1.0, 1.0
     rule = _RULES[buckling.rule] if problem.catalog_of(group).has_radii else EULER_BY_AREA
     coefficient = _CURVES[buckling.curve] if buckling.curve else buckling.coefficient
-    safety = _AISC_SAFETY[buckling.method] if rule == AISC_360 else buckling.partial_factor
+    safety = buckling.partial_factor
+    if rule == AISC_360:
+        safety = _ASD_SAFETY if buckling.method == "asd" else 1 / buckling.resistance_factor
     return rule, coefficient, buckling.yield_stress or 0.0, buckling.length_factor, safety

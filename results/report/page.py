@@ -64,6 +64,7 @@ class Section:
     row: str  # of the contents
     label: str  # in that row
     lead: str = ""
+    cautions: tuple[str, ...] = ()
     table: PrintedTable | None = None
     note: str = ""
     pictures: list[Picture] = field(default_factory=list)
@@ -203,15 +204,18 @@ def _overall_sections(study: StudyData, gallery: Gallery) -> Iterator[Section]:
 
 
 def _design_sections(study: StudyData, gallery: Gallery) -> Iterator[Section]:
+    from ...analysis.single_design import examine  # loads Numba
+
     for problem in study.best_runs()["problem"]:
         pictures = [
             gallery.add(figures.plot_best_design(study, problem), "best-design", problem),
             gallery.add(figures.plot_landscape(study, problem), "landscape", problem),
         ]
-        truss = study.problems[problem]
-        details = [*tables.design_tables(truss, study.best_design(problem))]
+        truss, best = study.problems[problem], study.best_design(problem)
+        details = [*tables.design_tables(truss, best)]
         names = f"{problem}, designs", "Designs", problem
-        yield Section(*names, truss.description, pictures=pictures, details=details)
+        cautions = examine(truss, best).cautions
+        yield Section(*names, truss.description, cautions, pictures=pictures, details=details)
 
 
 def _row(budget: int | None) -> str:

@@ -3,7 +3,6 @@ import pytest
 from generated import build, sample_designs
 from naive import NaiveTruss
 from pytest import approx
-from random_trusses import FAULTS
 
 import angeltruss as at
 
@@ -47,16 +46,3 @@ def test_aisc_column_formula_gives_the_known_stresses_of_36_ksi_steel(kind, slen
     found = at.analyze(column, [0])
     assert (found.governing, found.member) == ("buckling", 0)
     assert 100 * found.load_factor == approx(allowable, abs=0.005)
-
-
-def test_a_mast_bent_over_by_more_than_its_height_is_warned_of():
-    mast = at.load_problem(FAULTS / "mast-without-limits.toml")
-    with pytest.warns(at.ProblemWarning, match="deformed beyond use.*limits.displacement"):
-        assert at.analyze(mast, [0] * mast.group_count).feasible
-
-
-@pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("name", ["ten-bar", "lattice-dome", "size-18"])
-def test_an_ordinary_design_is_not(name):
-    problem = at.load_problem(name)
-    assert at.analyze(problem, problem.best_known.design).feasible

@@ -242,29 +242,29 @@ def test_a_group_is_shown_with_its_force_resistance_and_slenderness(capsys):
     assert {group["slenderness_limit"] for group in groups} <= {180, 300}
 
 
-def test_a_design_near_instability_gets_a_hint_that_works(capsys, tmp_path):
+@pytest.mark.filterwarnings("default::angeltruss.ProblemWarning")
+def test_a_design_near_instability_gets_a_caution_whose_flags_work(capsys, tmp_path):
     assert main(["analyze", "lattice-dome"]) == 0
-    flags = capsys.readouterr().err.split("; add ")[1].split(",")[0].split()
+    flags = capsys.readouterr().err.split("the design with ")[1].split()
     more = ["--samples", "10", "--json", "--plot", str(tmp_path / "sensitivity.svg")]
     assert main(["analyze", "lattice-dome", *flags, *more]) == 0
     printed = capsys.readouterr()
     small, large = json.loads(printed.out)["sensitivity"]
     assert large["mode"] < small["mode"] < small["random_lowest"] < 1
-    assert "hint" not in printed.err
     assert (tmp_path / "sensitivity.svg").exists()
 
 
 @pytest.mark.parametrize("name", ["classic-10", "ten-bar"])
 def test_a_design_far_from_instability_gets_none(name, capsys):
     assert main(["analyze", name]) == 0
-    assert "hint" not in capsys.readouterr().err
+    assert "imperfection" not in capsys.readouterr().err
 
 
 def test_the_mode_and_sign_that_govern_are_named(capsys):
     assert main(["analyze", "imperfect-dome", "--design", *"5" * 10]) == 0
     printed = capsys.readouterr()
     assert "0.02 m; buckling mode 1 governs, with the " in printed.out
-    assert "hint" not in printed.err
+    assert "imperfection" not in printed.err
 
 
 def test_it_says_which_columns_and_unit_a_section_table_gave(run, write_roof, tmp_path):

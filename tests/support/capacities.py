@@ -69,7 +69,7 @@ def _en_1993(rule: Buckling, elastic: Any) -> Any:
 def _aisc_360(rule: Buckling, elastic: Any) -> Any:
     ratio = rule.yield_stress / elastic
     critical = np.where(ratio <= 2.25, 0.658**ratio * rule.yield_stress, 0.877 * elastic)  # E3
-    return 0.9 * critical if rule.method == "lrfd" else critical / 1.67
+    return rule.resistance_factor * critical if rule.method == "lrfd" else critical / 1.67
 
 
 _RULES = {

@@ -130,7 +130,9 @@ def edited(place, value, table=None):
 
 def bits(value):
     if is_dataclass(value):
-        return {field.name: bits(getattr(value, field.name)) for field in fields(value)}
+        return {
+            field.name: bits(getattr(value, field.name)) for field in fields(value) if field.compare
+        }
     if isinstance(value, Mapping):
         return bits(tuple(value.items()))
     if isinstance(value, tuple):

@@ -57,7 +57,7 @@ def test_a_whole_series_is_sorted_and_named_once(table):
         ({"table": "en-rhs"}, 'no bundled table "en-rhs"; did you mean'),
         ({"table": "en-chs", "length": ""}, "has to be converted; give units.length"),
         ({"table": "en-chs", "select": {"name": "CHS 48x3.2"}}, 'did you mean "CHS 48.3x3.2"'),
-        ({"table": "en-chs", "select": {"t": 4}}, "by name only"),
+        ({"table": "en-chs", "select": {"t": 4}}, "by name, or by slender"),
         ({"table": "en-chs", "unit": "mm"}, "unit belongs to a file"),
         ({"table": "en-chs", "areas": [1]}, "give either table, or areas"),
         ({"areas": [1], "select": {"name": "a"}}, "select belongs to a file"),

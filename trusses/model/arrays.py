@@ -28,7 +28,8 @@ def freeze(holder: object, **dtypes: DTypeLike) -> None:
 def same_values(a: object, b: object) -> bool:
     """Equality that looks into dataclasses, mappings, sequences and arrays."""
     if is_dataclass(a) and type(a) is type(b):
-        return all(same_values(getattr(a, f.name), getattr(b, f.name)) for f in fields(a))
+        names = (entry.name for entry in fields(a) if entry.compare)
+        return all(same_values(getattr(a, name), getattr(b, name)) for name in names)
     if isinstance(a, Mapping) and isinstance(b, Mapping):
         return a.keys() == b.keys() and all(same_values(a[key], b[key]) for key in a)
     if isinstance(a, tuple | list) and isinstance(b, tuple | list):

@@ -24,6 +24,7 @@ class Buckling:
     curve: Curve | None = None  # EN 1993
     partial_factor: float = 1.0  # EN 1993's gamma_M1
     method: DesignMethod = "lrfd"  # AISC 360
+    resistance_factor: float = 0.9  # its phi, for LRFD
 
     @property
     def needs_radii(self) -> bool:

@@ -1,7 +1,7 @@
 """A problem's smaller parts, one for each table of its file."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -12,6 +12,7 @@ from .arrays import freeze
 Check = Literal["strength", "displacement"]
 
 CHECKS: tuple[Check, ...] = ("strength", "displacement")
+MAX_MODES = 20  # of an imperfection; each costs two more paths for every design and load case
 
 
 @dataclass(frozen=True)
@@ -75,3 +76,5 @@ class BestKnown:
     design: tuple[float, ...] | None = None  # a whole row; ints where all variables are discrete
     source: str = ""
     tolerance: float | None = None  # for success; None leaves it to `Problem.success_tolerance`
+    # The weight and the problem's fingerprint as they were read, which `replace` carries along.
+    earned: tuple[float, Mapping[str, str]] | None = field(default=None, compare=False, repr=False)

@@ -6,10 +6,8 @@ import numpy as np
 from pydantic import Field
 
 from ....trusses.errors import ProblemError
-from ....trusses.model import Problem
+from ....trusses.model import MAX_MODES, Problem
 from ...validation import Positive, TomlTable
-
-MAX_MODES = 20  # each costs two more paths for every design and load case
 
 
 class ImperfectionTable(TomlTable):

@@ -16,6 +16,8 @@ from ..names import Nodes, table_named
 
 Loads = dict[Node, list[Number]]
 
+ACROSS = 0.01  # of the loads along one axis; less along another is round-off or a slight tilt
+
 
 class LoadCaseTable(TomlTable):
     name: Label = ""
@@ -147,6 +149,7 @@ def check_load_cases(problem: Problem) -> list[str]:
                 f"{place} checks nothing, as a linear analysis finds no loss of stability; "
                 "give it checks, or make the analysis nonlinear"
             )
+    doubts += _describe_stray_gravity(problem)
     limited = _limits_by_check(problem)
     if problem.load_cases:
         checked = {check for case in problem.load_cases for check in case.checks}
@@ -162,6 +165,20 @@ def check_load_cases(problem: Problem) -> list[str]:
             "add a load case, or keep only the frequencies"
         )
     return doubts
+
+
+def _describe_stray_gravity(problem: Problem) -> list[str]:
+    """A model that was drawn with another axis up has all its loads across its self-weight."""
+    if not any(case.self_weight for case in problem.load_cases) or problem.fixed[:, -1].all():
+        return []
+    sizes = sum(np.abs(case.loads).sum(axis=0) for case in problem.load_cases) + np.zeros(1)
+    if not sizes[-1] < ACROSS * sizes.max():
+        return []
+    down, others = AXES[len(sizes) - 1], compress(AXES, sizes > ACROSS * sizes.max())
+    return [
+        f"self_weight acts along −{down}, the last axis, but every other load acts along "
+        f"{listing(others, 'or')}; unless {down} points up, turn the model so that it does"
+    ]
 
 
 def _limits_by_check(problem: Problem) -> dict[Check, list[str]]:

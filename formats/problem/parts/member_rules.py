@@ -5,7 +5,7 @@ from dataclasses import asdict, fields, replace
 from math import inf
 from typing import Annotated, Any, Self, get_args
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from ....trusses.errors import ProblemError, listing
 from ....trusses.model import Catalog, Problem
@@ -18,7 +18,7 @@ _KEYS_BY_RULE = {
     "euler": ("coefficient",),
     "aisc-asd": ("yield_stress",),
     "en-1993": ("yield_stress", "curve", "partial_factor"),
-    "aisc-360": ("yield_stress", "method"),
+    "aisc-360": ("yield_stress", "method", "resistance_factor"),
 }
 
 
@@ -34,6 +34,7 @@ class BucklingTable(TomlTable):
     curve: Annotated[Curve, ANY_CASE] | None = None
     partial_factor: Positive | None = None
     method: Annotated[DesignMethod, ANY_CASE] | None = None
+    resistance_factor: Annotated[Positive, Field(le=1)] | None = None
 
     @model_validator(mode="after")
     def _fits_the_rule(self) -> Self:
@@ -46,6 +47,10 @@ class BucklingTable(TomlTable):
                 )
         if "yield_stress" in own and self.yield_stress is None:
             raise ValueError(f'the rule "{self.rule}" needs a yield_stress beside it')
+        if self.method == "asd" and self.resistance_factor is not None:
+            raise ValueError(
+                'resistance_factor belongs to the method "lrfd"; "asd" divides by 1.67'
+            )
         if "curve" in own and self.curve is None:
             raise ValueError(
                 f'the rule "{self.rule}" needs a curve beside it: {_either(get_args(Curve))}'

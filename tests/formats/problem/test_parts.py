@@ -95,7 +95,7 @@ CHANGES = [
     ("load_cases.0.checks", []),
     ("load_cases.0.checks", ["displacement", "strength"]),
     ("load_cases.1", {"self_weight": 1}),
-    ("units.force", "kN"),
+    ("units.force", "daN"),
     ("imperfection.amplitude", 0.01),
     ("imperfection.modes", 3),
     ("imperfection", None),
