@@ -30,6 +30,7 @@ TURN_SECONDS = 50e-6  # what it costs a user's method to take turns with others
 UNEVEN_LANES = 1.5  # a set of lanes takes as long as its slowest design
 
 _PROBATION = 2  # analyses for which the first run is alone, to be timed
+_LONG_PROBATION = 0.5  # seconds of them, if its company might last too long
 _REVIEW = 32  # rounds between two reviews, at most
 
 
@@ -67,19 +68,17 @@ class _Pace:
 
     def duration(self, runs: Sequence[Length]) -> float:
         """Runs that only fill idle lanes add no time to the analyses."""
-        designs = sum(run.analyses for run in runs)
-        longest = max(run.analyses / run.batch * math.ceil(run.batch / WIDTH) for run in runs)
-        analysing = max(longest, designs / WIDTH) * self.analysis_seconds / self.lane_sets
-        return analysing + designs * self.own_seconds / self.designs
-
-    def risk(self, runs: Sequence[Length]) -> float:
-        """What a kill can cost them, over what it may."""
-        return self.duration(runs) / max(MOST_AT_RISK, MOST_SLOWDOWN * self.duration(runs[:1]))
+        designs, batch = map(sum, zip(*runs, strict=True))
+        rounds = max(run.analyses / run.batch for run in runs)
+        lane_sets = min(rounds * math.ceil(batch / WIDTH), rounds + designs / WIDTH)
+        analysing = lane_sets * self.analysis_seconds / self.lane_sets
+        return float(analysing + designs * self.own_seconds / self.designs)
 
 
 class Sharing:
     def __init__(self) -> None:
         self._recent, self._overall = _Pace(memory=0.9), _Pace(memory=1.0)
+        self._lone = _Pace(memory=1.0)  # full lanes take as long as their slowest design
         self._last: Length | None = None
 
     @property
@@ -96,6 +95,8 @@ class Sharing:
         """Take in one joint analysis, and the turns that followed it."""
         self._recent.note(runs, designs, analysis_seconds, own_seconds)
         self._overall.note(runs, designs, analysis_seconds, own_seconds)
+        if runs == 1:
+            self._lone.note(runs, designs, analysis_seconds, own_seconds)
 
     def note_end(self, run: ActiveRun) -> None:
         if not run.failed:
@@ -112,7 +113,10 @@ class Sharing:
             return False
         if self._enough(runs) is not None:
             return False
-        return self._risk([*map(Length.expected, [*runs, runs[-1]])]) <= 1
+        lengths = [*map(Length.expected, runs)]
+        if len(runs) == 1 and self._lone.analysis_seconds < _LONG_PROBATION:
+            return WIDTH * self._lone.duration(lengths) <= MOST_AT_RISK
+        return self._risk([*lengths, lengths[-1]]) <= 1
 
     def is_overfull(self, runs: Sequence[ActiveRun]) -> bool:
         """Whether the youngest run should be given up, to be done later."""
@@ -125,8 +129,10 @@ class Sharing:
         return runs if len(runs) == 1 else runs[: self._enough(runs)]
 
     def _risk(self, runs: Sequence[Length]) -> float:
-        """Neither a slow start nor a slow spell decides."""
-        return min(self._recent.risk(runs), self._overall.risk(runs))
+        """What a kill can cost them, over what it may. A slow start or spell does not count."""
+        together = min(pace.duration(runs) for pace in (self._recent, self._overall))
+        alone = min(pace.duration(runs[:1]) for pace in (self._lone, self._overall))
+        return together / max(MOST_AT_RISK, MOST_SLOWDOWN * alone)
 
     def _worthwhile(self) -> float:
         """The number of runs beyond which their own time dwarfs that of the analysis."""

@@ -286,12 +286,12 @@ def slow(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("batch", "budget", "runs"), [(1, 40, 1.5 * WIDTH), (1, 200, 1.25 * WIDTH), (WIDTH, 800, 1)]
+    ("batch", "budget", "runs"), [(1, 25, 2 * WIDTH), (1, 200, WIDTH), (WIDTH, 800, 1)]
 )
 def test_company_lasts_a_minute_or_little_longer_than_one_run(slow, batch, budget, runs):
     company = Sharing()
-    together(slow, orders_of(walk, int(runs) + 2, budget, batch=batch), company)
-    assert max(slow.sizes) == int(runs) * batch
+    together(slow, orders_of(walk, runs + 2, budget, batch=batch), company)
+    assert max(slow.sizes) == runs * batch
     assert company.company <= runs
 
 
