@@ -77,6 +77,17 @@ def test_ids_fingerprints_and_schemas_are_still_made_the_same_way():
         assert schema == evaluations_schema(stored.layout)
 
 
+@pytest.mark.filterwarnings("ignore:.*its runs used NumPy")
+def test_a_method_of_an_older_revision_can_be_done_again(tmp_path, copy):
+    stored, path = at.read_study(FROZEN), tmp_path / "study.toml"
+    text = (FROZEN / "study.toml").read_text()
+    path.write_text(text.replace("arch.toml", "copy/problems/arch-1-2-3013f736.toml"))
+    assert len(at.run_study(path, copy, jobs=1, redo="guided").runs) == len(stored.runs)
+    aside, old = at.read_study(copy / "superseded/1"), stored.runs.query("method == 'guided'")
+    assert list(aside.runs["seconds"]) == list(old["seconds"])
+    assert len(aside.evaluations("ten-bar")) == old.query("problem == 'ten-bar'").evaluations.sum()
+
+
 def test_it_resumes_and_extends(tmp_path, copy):
     stored, text = at.read_study(FROZEN), (FROZEN / "study.toml").read_text()
     text = text.replace("arch.toml", "copy/problems/arch-1-2-3013f736.toml")
