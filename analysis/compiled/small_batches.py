@@ -66,14 +66,16 @@ class SmallBatches:
         except (ValueError, KeyError, AttributeError):
             return None
         shape, dtype = given.shape, given.dtype
-        if len(shape) < least_rank or not ((are_floats := dtype == _NUMBER) or dtype == _INDEX):
+        if len(shape) < least_rank or dtype.kind not in "iuf":
             return None
         if not (buffers := idle.pop(shape, None) or self._allocate(shape, detail)):
             return None
+        are_floats = dtype.kind == "f"
+        entries = given.astype(_NUMBER if are_floats else _INDEX, copy=False).ravel()
         rows, bits, found = buffers
         runner, evaluation = self._statics.runner, None
         is_quick = len(rows) <= WIDTH or runner.is_quick(len(rows))
-        if is_quick and self._admit(self._ranges, given.ravel(), are_floats, bits):
+        if is_quick and self._admit(self._ranges, entries, are_floats, bits):
             runner.at_once(bits, found, 0.0)
             evaluation = object.__new__(Evaluation)  # a frozen class's constructor is slow
             own, load_factor = evaluation.__dict__, found.load_factor

@@ -26,7 +26,11 @@ def test_it_has_the_same_bits_and_types_and_shares_no_buffer(name, detail):
     designs = np.random.default_rng(0).uniform(v.lower, v.upper, (6, len(v)))
     designs = np.where(v.integer, designs.round(), designs)
     batches = [designs[0], designs[1].tolist(), designs[::2], np.asfortranarray(designs[3:])]
-    batches += [designs.astype(v.dtype), np.ceil(v.lower).astype(np.int64)]
+    batches += [
+        designs.astype(v.dtype),
+        np.ceil(v.lower).astype(np.int32),
+        np.ceil(v.lower).astype(">f4"),
+    ]
     for told, batch in zip([short(batch, detail) for batch in batches], batches, strict=True):
         for field in fields(told):
             found, expected = getattr(told, field.name), getattr(long(batch, detail), field.name)
