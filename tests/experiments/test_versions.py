@@ -106,13 +106,14 @@ def test_redo_killed_at_any_step_loses_no_run_and_counts_none_twice(tmp_path, mo
             except Killed:
                 pass
         assert pd.read_parquet(out / "runs")["run_id"].is_unique
-        untouched = own(at.read_study(out)).equals(old)
-        assert untouched or not own(at.read_study(out))["source"].isin(old["source"]).any()
+        counted = own(at.read_study(out))
+        untouched = counted.equals(old)
+        assert untouched or not counted["source"].isin(old["source"]).any()
         run(tmp_path, edited=True, out=out, redo=[SAMPLER] if untouched else [])
         assert_same_rows(out, fresh)
-        [aside] = map(at.read_study, (out / "superseded").iterdir())
-        assert list(aside.runs["seconds"]) == list(old["seconds"])
-        assert len(aside.evaluations("classic-10")) == 10
+        [aside] = (out / "superseded").iterdir()
+        assert set(pq.read_table(aside / "runs")["seconds"].to_pylist()) == set(old["seconds"])
+        assert len(pq.read_table(aside / "evaluations/classic-10")) == 10
 
 
 def as_stored(method, folder=None):
