@@ -5,10 +5,10 @@ from collections.abc import Callable
 from functools import partial
 
 from ..trusses.errors import ProblemError
-from .options import add_success_tolerance
+from .options import add_against, add_success_tolerance
 
 FORMATS = ("table", "csv", "markdown", "latex")
-TABLES = ("summary", "pairs", "ranks")
+TABLES = ("summary", "pairs", "ranks", "designs")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--table",
         type=str.lower,
         choices=TABLES,
-        help="print this table alone, with all its columns (default: all; for csv, pairs)",
+        help="print this table alone, with all its columns "
+        "(default: all but designs; for csv, pairs)",
     )
     parser.add_argument("--problem", metavar="NAME", help="only this problem's tables and verdict")
     parser.add_argument(
@@ -32,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="print every table of a large study too, in place of an overview",
     )
+    add_against(parser)
     add_success_tolerance(parser)
 
 
@@ -48,5 +50,6 @@ def execute(arguments: argparse.Namespace) -> int:
         "markdown": print_markdown,
         "latex": print_latex,
     }
-    printers[arguments.format](Comparison(study, arguments.problem), arguments.table)
+    comparison = Comparison(study, arguments.problem, arguments.against)
+    printers[arguments.format](comparison, arguments.table)
     return 0

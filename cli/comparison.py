@@ -1,29 +1,35 @@
 """A study's tables and verdict, as `compare` and `run` print them."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import pandas as pd
+from rich.cells import cell_len
 
 from ..results.choices import check_choice
 from ..results.report import markup, tables
+from ..results.report.designs import DESIGNS_NOTE, MOST_VARIABLES, designs_table
+from ..results.report.latex import latex_document
 from ..results.report.verdict import Finding, judge
+from ..results.statistics.comparable_runs import by_problem_and_budget, tabulate
 from ..results.study import Study
-from .printing import print_prose, print_table, say
+from .printing import GAP, page_width, print_prose, print_table, say
 from .streams import print_document
 
 MOST_ROWS = 100  # in the tables of one kind; more would bury the rest in a terminal
 FEWEST_IN_OVERVIEW = 4  # problems
 
-Chapter = tuple[
-    list[markup.PrintedTable], str
-]  # tables of one kind, and the note that explains them
+Chapter = tuple[list[markup.PrintedTable], str]  # tables of one kind, and the note on them
 
 
 class Comparison:
-    """The whole of a study, or its part on one problem."""
+    """The whole of a study, or its part on one problem. With a control, only that is tested."""
 
-    def __init__(self, study: Study, problem: str | None = None) -> None:
+    def __init__(
+        self, study: Study, problem: str | None = None, against: str | None = None
+    ) -> None:
         self.study, self.problem = study, problem
+        self.against = None if against is None else study.variant(against)
         if problem is not None:
             check_choice("problem", problem, [stored.name for stored in study.manifest.problems])
         self.runs = self._own(study.runs)
@@ -31,17 +37,24 @@ class Comparison:
     def frame(self, kind: str) -> pd.DataFrame:
         if kind == "ranks":
             return self.study.ranks()
-        return self._own(self.study.summary() if kind == "summary" else self.study.compare())
+        if kind == "designs":
+            return self._designs()
+        study = self.study
+        return self._own(study.summary() if kind == "summary" else study.compare(self.against))
 
     def findings(self) -> list[Finding]:
         return [
             finding
-            for finding in judge(self.study)
+            for finding in judge(self.study, self.against)
             if self.problem in (None, finding.problem) or finding.kind == "warning"
         ]
 
-    def chapters(self, only: str | None) -> Iterator[Chapter]:
-        """With all their columns."""
+    def chapters(self, only: str | None, *, full: bool = True) -> Iterator[Chapter]:
+        """With all their columns. Designs take analyses, so they wait to be asked for."""
+        if only == "designs":
+            scopes = (scope for scope, _ in by_problem_and_budget(self.runs))
+            found = [designs_table(self.study, scope, short=not full) for scope in scopes]
+            return iter([(found, DESIGNS_NOTE)])
         makers = {"summary": self.summaries, "pairs": self.pairs, "ranks": self.ranks}
         return (make() for kind, make in makers.items() if only in (None, kind))
 
@@ -54,6 +67,9 @@ class Comparison:
         return [part[scope] for scope in parts[0] for part in parts], note
 
     def pairs(self) -> Chapter:
+        if self.against is not None:
+            found = tables.control_tables(self.frame("pairs"), self.study.problems)
+            return [*found.values()], tables.CONTROL_NOTE
         return [*tables.pair_tables(self.study.compare(), self.runs).values()], tables.PAIRS_NOTE
 
     def ranks(self) -> Chapter:
@@ -71,6 +87,25 @@ class Comparison:
     def needs_overview(self) -> bool:
         is_long = len(self.frame("summary")) > MOST_ROWS
         return is_long and self.runs["problem"].nunique() >= FEWEST_IN_OVERVIEW
+
+    @property
+    def has_large_designs(self) -> bool:
+        sizes = (len(self.study.problems[name].variables) for name in self.runs["problem"].unique())
+        many_variants = self.runs["variant"].nunique() > tables.MOST_COLUMNS
+        return many_variants or max(sizes, default=0) > MOST_VARIABLES
+
+    def _designs(self) -> pd.DataFrame:
+        """One below the other, with a column for each variant."""
+        frames = {
+            scope: self.study.designs(scope.problem, budget=scope.budget)
+            for scope, _ in by_problem_and_budget(self.runs)
+        }
+        keys: list[tuple[object, ...]] = [
+            (*scope, row) for scope, frame in frames.items() for row in frame.index
+        ]
+        places = tabulate(keys, {"problem": "object", "budget": "Int64", "variable": "object"})
+        values = [pd.concat(frames.values(), ignore_index=True)] if frames else []
+        return pd.concat([places, *values], axis="columns")
 
     def _own(self, frame: pd.DataFrame) -> pd.DataFrame:
         return frame if self.problem is None else frame[frame["problem"] == self.problem]
@@ -90,12 +125,15 @@ def print_for_terminal(comparison: Comparison, only: str | None, *, full: bool) 
     """The verdict comes last, where a terminal shows it."""
     findings, advice = comparison.findings(), ""
     if only:
-        chapters = [*comparison.chapters(only)]
+        chapters = [*comparison.chapters(only, full=full)]
+        if only == "designs" and not full and comparison.has_large_designs:
+            advice = "Add --full for every variable and variant."
     elif not full and comparison.needs_overview:
         chapters = [comparison.overview(), comparison.ranks()]
+        chapters += [comparison.pairs()] if comparison.against else []
         findings = [finding for finding in findings if finding.problem is None]
         advice = "This is an overview. Add --problem NAME for one in detail, or --full for all."
-    elif not full and (tests := len(comparison.frame("pairs"))) > MOST_ROWS:
+    elif not (full or comparison.against) and (tests := len(comparison.frame("pairs"))) > MOST_ROWS:
         chapters = [comparison.summaries(brief=True), comparison.ranks()]
         advice = f"Add --full for the {tests:,} pairwise tests."
     else:
@@ -121,27 +159,27 @@ def print_markdown(comparison: Comparison, only: str | None) -> None:
     blocks = [f"**{text(found.heading)}.** {text(found.text)}" for found in comparison.findings()]
     for found, note in comparison.chapters(only):
         blocks += [*map(markup.markdown_table, found), text(note)] if found else []
-    _print_blocks(blocks)
-
-
-def print_latex(comparison: Comparison, only: str | None) -> None:
-    comment, blocks = markup.latex_comment, [markup.LATEX_PACKAGES]
-    blocks += [comment(f"{found.heading}. {found.text}") for found in comparison.findings()]
-    for found, note in comparison.chapters(only):
-        blocks += [*map(markup.latex_table, found), comment(note)] if found else []
-    _print_blocks(blocks)
-
-
-def _print_blocks(blocks: Iterable[str]) -> None:
     print_document("\n\n".join(filter(None, blocks)) + "\n")
 
 
+def print_latex(comparison: Comparison, only: str | None) -> None:
+    verdict = [f"{found.heading}. {found.text}" for found in comparison.findings()]
+    chapters = ([*found, note] for found, note in comparison.chapters(only) if found)
+    print_document(latex_document(chain(verdict, *chapters)))
+
+
 def _print_tables(found: Iterable[markup.PrintedTable], note: str) -> None:
-    for table in found:
+    for table in chain(*map(_in_parts, found)):
         say(table.title, style="bold")
-        print_table(table.header, table.rows, left=table.text_columns, wrap=0)
+        print_table(table.header, table.lines[1:], left=table.text_columns, wrap=0)
         say()
     print_prose(note, style="dim")
+
+
+def _in_parts(table: markup.PrintedTable) -> list[markup.PrintedTable]:
+    """Only a table with a column for each variant, and so with a footer, grows without bound."""
+    widths = [max(map(cell_len, column)) + GAP for column in zip(*table.lines, strict=True)]
+    return table.in_parts(widths, page_width() + GAP) if table.footer else [table]
 
 
 def _print_verdict(findings: Iterable[Finding], *, stderr: bool = False) -> None:

@@ -23,8 +23,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--method",
         metavar="M",
         help="angel (the default), aco, ga, aco+ga, aco+ls, ga+ls or random; guided, which needs "
-        "the fewest analyses; exact, for a proof; acor, angel-r or slsqp; pymoo:ga, pymoo:de, "
-        "pymoo:pso, pymoo:cmaes or niapy:NAME; or your own module:Class or module:function",
+        "the fewest analyses; exact, for a proof; acor, angel-r, jaya, tlbo or slsqp; pymoo:ga, "
+        "pymoo:de, pymoo:pso, pymoo:cmaes or niapy:NAME; or your own module:Class or "
+        "module:function",
     )
     parser.add_argument("--seed", type=whole_number, default=0, metavar="S", help="(default: 0)")
     parser.add_argument(

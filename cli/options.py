@@ -25,6 +25,15 @@ def whole_number(text: str) -> int:
     raise argparse.ArgumentTypeError(f"must be a whole number, not {text!r}")
 
 
+def add_against(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--against",
+        metavar="VARIANT",
+        help="test this variant against each other one, in place of all pairs: +, = or - for each "
+        "problem, and their totals",
+    )
+
+
 def add_success_tolerance(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--success-tolerance",

@@ -15,7 +15,7 @@ from rich.text import Text
 
 from ..trusses.errors import printable
 
-_GAP = 3  # between two columns
+GAP = 3  # between two columns
 _NARROWEST_PROSE = 20
 _WIDEST_PROSE = 100
 _PAGE = 120
@@ -72,7 +72,7 @@ def print_table(
     output = console()
     cells = [[literal(_spelt(cell, output.encoding)) for cell in row] for row in (headers, *rows)]
     widths = [max(cell_len(cell.plain) for cell in column) for column in zip(*cells, strict=True)]
-    gaps = _GAP * (len(widths) - 1)
+    gaps = GAP * (len(widths) - 1)
     if wrap is not None and output.is_terminal:
         room = output.width - gaps - sum(widths) + widths[wrap]
         widths[wrap] = min(widths[wrap], max(room, _NARROWEST_PROSE))
@@ -93,8 +93,12 @@ def print_table(
 def fits(columns: Mapping[str, Sequence[str]]) -> bool:
     """Whether a table of these columns is no wider than the terminal, or than a page of a file."""
     widths = [max(map(cell_len, [title, *cells])) for title, cells in columns.items()]
+    return sum(widths) + GAP * (len(widths) - 1) <= page_width()
+
+
+def page_width() -> int:
     output = console()
-    return sum(widths) + _GAP * (len(widths) - 1) <= (output.width if output.is_terminal else _PAGE)
+    return output.width if output.is_terminal else _PAGE
 
 
 def _spelt(cell: object, encoding: str) -> str:

@@ -2,7 +2,7 @@
 
 import argparse
 
-from .options import add_success_tolerance
+from .options import add_against, add_success_tolerance
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,6 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="pdf",
         help="of the saved figures (default: pdf)",
     )
+    add_against(parser)
     add_success_tolerance(parser)
 
 
@@ -27,7 +28,10 @@ def execute(arguments: argparse.Namespace) -> int:
 
     study = read_study(arguments.folder, success_tolerance=arguments.success_tolerance)
     file = study.write_report(
-        arguments.out, figures=arguments.figures, figure_format=arguments.figure_format
+        arguments.out,
+        figures=arguments.figures,
+        figure_format=arguments.figure_format,
+        against=arguments.against,
     )
     if missing := shortfall(study):
         warn(missing)

@@ -1,7 +1,8 @@
-"""A design as people read it, with the digits that it takes to type the same design in again."""
+"""A design as text: with the digits that it takes to type it in again, or those that matter."""
 
 import math
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..trusses.model import Catalog, Problem
@@ -24,6 +25,21 @@ def shape_texts(problem: Problem, design: ArrayLike) -> list[str]:
         number_text((round(value, 8 - math.floor(math.log10(v.step))) if v.step else value) + 0.0)
         for value, v in zip(values, problem.shape, strict=True)
     ]
+
+
+def readable(values: ArrayLike, least_digits: int = 0) -> list[str]:
+    """Numbers for reading, all with the same decimals, in a flat list.
+
+    The largest has six digits and the smallest `least_digits`, unless all would end in zero.
+    """
+    numbers = np.ravel(values)
+    powers = np.floor(np.log10(np.abs(numbers[numbers != 0]))).astype(int)
+    decimals = max(0, 5 - powers.max()) if len(powers) else 0
+    if least_digits and len(powers):
+        decimals = max(decimals, least_digits - 1 - powers.min())
+    while decimals and np.array_equal(numbers.round(decimals), numbers.round(decimals - 1)):
+        decimals -= 1
+    return [f"{number:z.{decimals}f}" for number in numbers]
 
 
 def section_names(problem: Problem, design: ArrayLike) -> list[str | None]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from ..formats.destinations import user_path
 from ..trusses import display
 from ..trusses.errors import listing
+from .iohprofiler import write_iohprofiler
 from .report.tables import BRIEF_COLUMNS, summary_tables
 from .report.verdict import judge
 from .study_data import StudyData
@@ -42,9 +43,9 @@ class Study(StudyData):
             tables = [display.table(t.title, t.header, t.rows, t.text_columns) for t in found]
         return display.card(f"Study {self.name}", fields, *tables)
 
-    def verdict(self) -> str:
-        """Who beats whom, by how much, and where the data cannot tell."""
-        return "\n\n".join(f"{finding.heading}\n{finding.text}" for finding in judge(self))
+    def verdict(self, against: str | None = None) -> str:
+        """Who beats whom, by how much, and where the data cannot tell; or only of one control."""
+        return "\n\n".join(f"{found.heading}\n{found.text}" for found in judge(self, against))
 
     def write_report(
         self,
@@ -52,14 +53,25 @@ class Study(StudyData):
         *,
         figures: str | PathLike[str] | None = None,
         figure_format: str = "pdf",
+        against: str | None = None,
     ) -> Path:
         """Write one HTML file that needs no other, by default report.html in the study's folder.
 
-        `figures` names a folder that gets each figure as a file of its own, too.
+        `figures` names a folder that gets each figure as a file of its own, too. `against`
+        names a control, whose tests then take the place of those of all pairs.
         """
         from .report.page import write_report  # matplotlib is slow to load
 
         file = self.path / "report.html" if file is None else user_path(file)
         folder = None if figures is None else user_path(figures)
-        write_report(self, file, folder, figure_format)
+        write_report(self, file, folder, figure_format, against)
         return file
+
+    def write_iohprofiler(self, folder: str | PathLike[str]) -> Path:
+        """Write each run's best feasible weight so far, as IOHanalyzer and iohinspector read it.
+
+        A problem is a function, numbered from 1, and a variant an algorithm. Until a run has a
+        feasible design, its value is infinite. Only the files of an earlier export are replaced.
+        """
+        write_iohprofiler(self, path := user_path(folder))
+        return path

@@ -1,20 +1,23 @@
 """Every number of a stored study as a DataFrame, worked out when first asked for."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from ..formats.destinations import user_path
-from ..trusses.errors import located, warn
+from ..trusses.errors import ProblemError, located, warn
 from ..trusses.model import Designs, Integers, Problem
 from ..trusses.sections import find_design
-from .choices import check_choice, chosen
+from .choices import Budget, check_choice, check_option, choose_budget, chosen
 from .statistics import comparison, convergence
-from .statistics.comparable_runs import tabulate
+from .statistics.comparable_runs import tabulate, under_budget
 from .statistics.summary import summarize
 from .statistics.sweeps import sweep_medians, swept_parameters
 from .statistics.targets import Target, checked_tolerance
@@ -24,6 +27,7 @@ from .store.reader import Log, read_runs
 from .store.schema import evaluations_schema
 
 WEIGHT_BINS, LOAD_FACTOR_BINS = 120, 50
+DESIGN_ROWS = ("best", "mean", "std", "worst", "analyses", "largest ratio", "feasible")
 
 MISSING_COLUMNS = {"problem": "object", "budget": "Int64", "variant": "object", "seed": "int64"}
 
@@ -88,9 +92,30 @@ class StudyData:
         """
         return self._summary.copy()
 
-    def compare(self) -> pd.DataFrame:
-        """A row per problem, budget and pair of variants: Mann-Whitney's test, Holm, and A12."""
-        return self._pairs.copy()
+    def compare(self, against: str | None = None) -> pd.DataFrame:
+        """A row per problem, budget and pair of variants: Mann-Whitney's test, Holm, and A12.
+
+        `against` names a control. Only its pairs are then tested and corrected for, with it as
+        `a`. `sign` is "+" where it beats `b`, "-" where `b` beats it, and otherwise "=";
+        `wins`, `ties` and `losses` count those over the problems, for that `b` and budget.
+        """
+        if against is None:
+            return self._pairs.copy()
+        tests = comparison.with_signs(comparison.compare_pairs(self._runs, self.variant(against)))
+        joint = tests["budget"]
+        for sign, name in comparison.TOTALS.items():
+            signs = (tests["sign"] == sign).groupby([joint, tests["b"]], dropna=False)
+            tests[name] = signs.transform("sum")
+        return tests
+
+    def variant(self, name: str) -> str:
+        """The label of the variant that has this label, or that is the only one of this method."""
+        labels = [variant.label for variant in self.manifest.variants]
+        own = [variant.label for variant in self.manifest.variants if variant.method == name]
+        if name not in labels and len(own) == 1:
+            return own[0]
+        check_choice("variant", name, labels)
+        return name
 
     def ranks(self) -> pd.DataFrame:
         """A row per budget and variant: its rank by median weight, averaged over the problems."""
@@ -102,25 +127,55 @@ class StudyData:
 
     def best_runs(self) -> pd.DataFrame:
         """Each problem's run with the lightest feasible design, or else the highest λ."""
-        ordered = self._runs.sort_values(
-            ["best_load_factor", "best_weight", "found_at"], ascending=[False, True, True]
-        )
-        return ordered.drop_duplicates("problem").sort_index().reset_index(drop=True)
+        return _best_by("problem", self._runs).reset_index(drop=True)
 
-    def best_design(self, problem: str) -> Designs:
-        """The design of a problem's run in `best_runs`, as the row that `analyze` takes."""
-        runs = self.best_runs().set_index("problem")
-        check_choice("runs on the problem", problem, list(runs.index))
-        run, truss = runs.loc[problem].to_dict(), self.problems[problem]
-        design = run["best_design"]
-        if design is None:  # its values cannot tell two sections of one area apart
-            columns = list(self._stored(problem).layout.columns)
-            design = self._log(problem).row(run["run_id"], run["found_at"], columns)
-        if design is None:
-            values, groups = run["best_values"].tolist(), truss.group_count
-            with located(f"{self._log(problem).folder}: the best run has no log; restore it"):
-                design = find_design(truss, values[:groups], values[groups:])
-        return truss.variables.check_one(design)
+    def best_design(
+        self, problem: str, variant: str | None = None, *, budget: Budget | Literal["any"] = "any"
+    ) -> Designs:
+        """The lightest feasible design, or else the strongest, as the row that `analyze` takes.
+
+        It is the best of all runs on the problem, or of those of one `variant` or `budget`.
+        """
+        return self._design_of(self.best_run(problem, variant, budget=budget))
+
+    def best_run(
+        self, problem: str, variant: str | None = None, *, budget: Budget | Literal["any"] = "any"
+    ) -> dict[Hashable, Any]:
+        """The row of `runs` whose design `best_design` gives."""
+        runs = self._finished(problem, budget)
+        if variant is not None:
+            variant = self.variant(variant)
+            check_choice(f"runs on {problem} of", variant, list(runs["variant"].unique()))
+            runs = runs[runs["variant"] == variant]
+        return _best_by("problem", runs).iloc[0].to_dict()
+
+    def designs(
+        self, problem: str, *, budget: Budget = "largest", variants: Sequence[str] | None = None
+    ) -> pd.DataFrame:
+        """A column for each variant's best design, and a row for each area and shape value.
+
+        Below those stand `best`, `mean`, `std` and `worst` of the variant's feasible runs, the
+        `analyses` that the best run took to find its design, that design's `largest ratio`, and
+        the share of runs that are `feasible`. The ratios take an analysis each, which loads Numba.
+        """
+        from ..analysis.ratios import ratios
+
+        runs, truss = self._finished(problem, budget), self.problems[problem]
+        best = _best_by("variant", runs).set_index("variant")
+        summary = summarize(runs, {}).set_index("variant")
+        columns = {}
+        for name in chosen("variant", variants, list(best.index)):
+            run, numbers = best.loc[name].to_dict(), summary.loc[name].to_dict()
+            design = self._design_of(run)
+            numbers["analyses"] = run["found_at"]
+            numbers["largest ratio"] = ratios(truss, design)["ratio"].max()
+            columns[name] = [*truss.variables.values(design), *map(numbers.get, DESIGN_ROWS)]
+        uses = Counter([*truss.variables.names, *DESIGN_ROWS])
+        names = [
+            name + f" (variable {number})" * (uses[name] > 1)
+            for number, name in enumerate(truss.variables.names, start=1)
+        ]
+        return pd.DataFrame(columns, pd.Index([*names, *DESIGN_ROWS], name="variable"), dtype=float)
 
     def improvements(self, problem: str) -> pd.DataFrame:
         """`run_id`, `evaluation` and `weight` of each feasible design that was its run's best."""
@@ -128,9 +183,14 @@ class StudyData:
             self._improvements[problem] = self._read_improvements(problem)
         return self._improvements[problem].copy()
 
-    def convergence(self, problem: str) -> pd.DataFrame:
-        """Quartiles of the best weight so far, by budget, variant and analyses spent."""
-        return convergence.convergence_curves(self._runs_on(problem), self.improvements(problem))
+    def convergence(self, problem: str, scale: str = "log") -> pd.DataFrame:
+        """Quartiles and the mean of the best weight so far, by budget, variant and analyses spent.
+
+        The checkpoints are evenly spaced on a `scale` that is "log" or "linear".
+        """
+        check_option("scale", scale, ("log", "linear"))
+        runs, improvements = self._runs_on(problem), self.improvements(problem)
+        return convergence.convergence_curves(runs, improvements, scale)
 
     def attainment(self, problem: str | None = None) -> pd.DataFrame:
         """The share of targets reached, by budget, variant and analyses spent.
@@ -162,6 +222,15 @@ class StudyData:
     def count_distinct_logs(self, problem: str, run_ids: Integers) -> int:
         """How many of these runs differ in the weights and load factors that they logged."""
         return replace(self._log(problem), run_ids=run_ids).count_distinct()
+
+    def check_outside(self, file: Path) -> None:
+        """Refuse to write where the study is stored."""
+        folder = StudyFolder(self.path.resolve())
+        stored = [folder.manifest, folder.study_file, folder.runs]
+        stored += [folder.path / "evaluations", folder.path / "problems"]
+        if any(map(file.resolve().is_relative_to, stored)):
+            with located(str(file)):
+                raise ProblemError("this place belongs to the stored study; write somewhere else")
 
     @cached_property
     def _runs(self) -> pd.DataFrame:
@@ -201,6 +270,25 @@ class StudyData:
     def _runs_on(self, problem: str) -> pd.DataFrame:
         return self._runs[self._runs["problem"] == self._stored(problem).name]
 
+    def _finished(self, problem: str, budget: Budget | Literal["any"]) -> pd.DataFrame:
+        check_choice("runs on the problem", problem, list(self._runs["problem"].unique()))
+        runs = self._runs_on(problem)
+        return runs if budget == "any" else under_budget(runs, choose_budget(runs, budget))
+
+    def _design_of(self, run: dict[Hashable, Any]) -> Designs:
+        problem, design = run["problem"], run["best_design"]
+        truss = self.problems[problem]
+        if design is None and not truss.variables.integer.any():  # spares reading the log
+            design = run["best_values"]
+        if design is None:  # its values cannot tell two sections of one area apart
+            columns = list(self._stored(problem).layout.columns)
+            design = self._log(problem).row(run["run_id"], run["found_at"], columns)
+        if design is None:
+            values, groups = run["best_values"].tolist(), truss.group_count
+            with located(f"{self._log(problem).folder}: the best run has no log; restore it"):
+                design = find_design(truss, values[:groups], values[groups:])
+        return truss.variables.check_one(design)
+
     def _log(self, problem: str) -> Log:
         stored = self._stored(problem)
         if problem not in self._logs:  # kept, so that it warns of a copied file once
@@ -221,3 +309,11 @@ class StudyData:
             finals = unlogged[["run_id", "found_at", "best_weight"]]
             logged = pd.concat([logged, finals.set_axis(logged.columns, axis="columns")])
         return logged.sort_values(["run_id", "evaluation"], ignore_index=True)
+
+
+def _best_by(column: str, runs: pd.DataFrame) -> pd.DataFrame:
+    """For each value of the column, the run with the highest λ, then the lightest and earliest."""
+    order = ["best_load_factor", "best_weight", "found_at"]
+    return (
+        runs.sort_values(order, ascending=[False, True, True]).drop_duplicates(column).sort_index()
+    )

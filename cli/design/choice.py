@@ -12,10 +12,12 @@ from .stored import stored_design
 def chosen_design(problem: Problem, arguments: argparse.Namespace) -> tuple[float, ...]:
     if arguments.shape and not problem.shape:
         raise ProblemError(f"--shape: {arguments.problem} has no shape variables; leave it out")
+    if arguments.variant is not None and arguments.stored is None:
+        raise ProblemError("--variant picks a design of a study; give its folder with --from")
     if arguments.stored is not None:
         if arguments.shape:
             raise ProblemError("--from includes the shape; leave --shape out, or give --areas")
-        return stored_design(problem, arguments.stored)
+        return stored_design(problem, arguments.stored, arguments.variant)
     if arguments.design:
         if arguments.shape:
             raise ProblemError("--design includes the shape; leave --shape out, or give --areas")

@@ -28,6 +28,11 @@ def add_design_flags(parser: argparse.ArgumentParser) -> None:
         help="the design that `optimize --json` printed to a file, or the best in a study's folder",
     )
     parser.add_argument(
+        "--variant",
+        metavar="LABEL",
+        help="with --from a study's folder: this variant's best design (default: the best of all)",
+    )
+    parser.add_argument(
         "--shape",
         nargs="+",
         type=float,

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ...analysis.imperfections import imperfection_sensitivity
 from ...analysis.paths.tracing import trace_within
-from ...results.figures.analysis import plot_analysis, plot_mechanism
+from ...results.figures.analysis import plot_analysis, plot_linear_analysis, plot_mechanism
 from ...results.figures.modes import plot_modes
 from ...results.figures.saving import save_figure
 from ...results.figures.sensitivity import plot_sensitivity
@@ -52,6 +52,8 @@ def _figure(problem: Problem, analysis: DesignAnalysis, load_case: int | None) -
         if analysis.governing == "frequency" or not problem.load_cases:
             return plot_modes(problem, analysis)
         load_case = _worst_load_case(problem, analysis)
+    if problem.analysis.kind == "linear" and problem.material.yield_stress is None:
+        return plot_linear_analysis(problem, analysis, load_case)
     return plot_analysis(problem, analysis, telling_path(problem, analysis, load_case), load_case)
 
 

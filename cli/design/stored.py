@@ -32,10 +32,15 @@ class _Stored(BaseModel):
     problem: str | None = None
 
 
-def stored_design(problem: Problem, source: str) -> tuple[float, ...]:
+def stored_design(problem: Problem, source: str, variant: str | None = None) -> tuple[float, ...]:
     path = user_path(source)
     with located("--from"):
-        stored = _best_of_study(path, problem.name) if os.path.isdir(path) else _printed(path)  # noqa: PTH112
+        if os.path.isdir(path):  # noqa: PTH112
+            stored = _best_of_study(path, problem.name, variant)
+        else:
+            stored = _printed(path)
+            if variant is not None:
+                raise ProblemError(f"{path} holds one design; leave --variant out")
         other = stored.problem not in (None, problem.name)
         with located(f'{path}, a design of "{stored.problem}"' if other else str(path)):
             design = _found_again(problem, stored)
@@ -56,7 +61,7 @@ def _printed(file: Path) -> _Stored:
             raise ProblemError(f"this is not one JSON object; {_CURE}") from None
 
 
-def _best_of_study(folder: Path, name: str) -> _Stored:
+def _best_of_study(folder: Path, name: str, variant: str | None) -> _Stored:
     from ...results.study_data import StudyData
 
     study = StudyData(folder)
@@ -64,7 +69,7 @@ def _best_of_study(folder: Path, name: str) -> _Stored:
         if len(names) > 1:
             raise ProblemError(f'{folder} has no problem "{name}"; it has {listing(names)}')
         name = names[0]
-    problem, design = study.problems[name], study.best_design(name)
+    problem, design = study.problems[name], study.best_design(name, variant)
     values = problem.variables.values(design).tolist()
     return _Stored(
         areas=values[: problem.group_count],

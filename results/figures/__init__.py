@@ -7,6 +7,7 @@ from .analysis import plot_analysis
 from .curves import plot_convergence, plot_ecdf
 from .designs import plot_best_design, plot_landscape
 from .rankings import plot_critical_difference, plot_final_weights
+from .ratios import plot_ratios
 from .saving import save_figure
 from .sensitivity import plot_sensitivity
 from .sweeps import plot_sweep
@@ -19,6 +20,7 @@ __all__ = [
     "plot_ecdf",
     "plot_final_weights",
     "plot_landscape",
+    "plot_ratios",
     "plot_sensitivity",
     "plot_sweep",
     "save_figure",

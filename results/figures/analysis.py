@@ -1,11 +1,14 @@
 """One design's analysis: the truss, its load path, its eigenvalues and its buckling mode."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
 from ...trusses.model import AXES, Flags, Floats, Problem
-from ...trusses.response import DesignAnalysis, EquilibriumPath
+from ...trusses.response import CriticalPoint, DesignAnalysis, EquilibriumPath
+from .ratios import draw_ratios
 from .style import (
     BLUE,
     FAINT,
@@ -31,19 +34,8 @@ def plot_analysis(
     problem: Problem, analysis: DesignAnalysis, path: EquilibriumPath, load_case: int = 0
 ) -> Figure:
     """Four panels on a design, from its `analyze` and from its `trace` under `load_case`."""
-    figure = new_figure(height=5.2)
-    case = f', load case "{problem.load_cases[load_case].name}"' * (len(problem.load_cases) > 1)
-    set_title(figure, problem, analysis, case)
-    built = as_built(problem, analysis.design)
-    drawings, charts = figure.subfigures(1, 2, width_ratios=(1.3, 1), squeeze=False)[0]
-    truss, shape = drawings.subplots(*((1, 2) if aspect(built) > 1.1 else (2, 1)))
+    figure, charts = _drawings(problem, analysis, load_case, path.critical_points)
     curve, spectrum = charts.subplots(2, 1, sharex=True)
-
-    _show_truss(truss, problem, analysis, load_case, aspect(built) > 1.1)
-    _show_shape(shape, built, analysis, path, load_case)
-    for drawing, other in ((truss, shape), (shape, truss)):  # at one scale
-        drawing.update_datalim(other.dataLim.corners())
-        drawing.autoscale_view()
     deflections, label = _deflections(problem, analysis, path, load_case)
     _show_path(curve, deflections, path)
     _mark_design(curve, analysis, load_case)
@@ -56,6 +48,35 @@ def plot_analysis(
     charts.align_ylabels()
     charts.legend(*curve.get_legend_handles_labels(), loc="outside lower center")
     return figure
+
+
+@styled()
+def plot_linear_analysis(problem: Problem, analysis: DesignAnalysis, load_case: int = 0) -> Figure:
+    """A straight path and constant eigenvalues tell nothing, so the ratios take their place."""
+    figure, charts = _drawings(problem, analysis, load_case, ())
+    draw_ratios(charts, problem, analysis.design, stacked=True)
+    cases = ", all load cases" * (len(problem.load_cases) > 1)
+    for axes in charts.axes[:1]:
+        axes.set_title(f"(c) Ratios at the full load{cases}")
+    return figure
+
+
+def _drawings(
+    problem: Problem, analysis: DesignAnalysis, load_case: int, points: Sequence[CriticalPoint]
+) -> tuple[Figure, SubFigure]:
+    """A figure with the truss and its shape at the left, and the empty part at the right."""
+    figure = new_figure(height=5.2)
+    case = f', load case "{problem.load_cases[load_case].name}"' * (len(problem.load_cases) > 1)
+    set_title(figure, problem, analysis, case)
+    built = as_built(problem, analysis.design)
+    drawings, charts = figure.subfigures(1, 2, width_ratios=(1.3, 1), squeeze=False)[0]
+    truss, shape = drawings.subplots(*((1, 2) if aspect(built) > 1.1 else (2, 1)))
+    _show_truss(truss, problem, analysis, load_case, aspect(built) > 1.1)
+    _show_shape(shape, built, analysis, points, load_case)
+    for drawing, other in ((truss, shape), (shape, truss)):  # at one scale
+        drawing.update_datalim(other.dataLim.corners())
+        drawing.autoscale_view()
+    return figure, charts
 
 
 @styled()
@@ -165,10 +186,14 @@ def _mark_design(axes: Axes, analysis: DesignAnalysis, load_case: int) -> None:
 
 
 def _show_shape(
-    axes: Axes, problem: Problem, analysis: DesignAnalysis, path: EquilibriumPath, load_case: int
+    axes: Axes,
+    problem: Problem,
+    analysis: DesignAnalysis,
+    points: Sequence[CriticalPoint],
+    load_case: int,
 ) -> None:
-    if path.critical_points:
-        point = path.critical_points[0]
+    if points:
+        point = points[0]
         modes = f"one of {point.multiplicity} " if point.multiplicity > 1 else ""
         title = "Collapse mechanism" if point.kind == "collapse" else "Buckling mode"
         caption = f"{modes}at λ = {_brief(point.load_factor)}"

@@ -1,7 +1,7 @@
 """Progress against analyses spent."""
 
-from collections.abc import Sequence
-from math import ceil
+from collections.abc import Mapping, Sequence
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -9,18 +9,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ..choices import chosen
+from ...formats.wording import titled
+from ..choices import Budget, check_option, choose_budget, chosen
 from ..statistics.comparable_runs import budget_in_words, under_budget, weights_by_variant
 from ..statistics.comparison import best_first
 from ..study_data import StudyData
 from . import study_style, style
-from .fonts import text_width
-from .selection import Budget, choose_budget, choose_problem, choose_problem_and_budget
-from .study_style import VariantStyle
+from .selection import choose_problem, choose_problem_and_budget
+from .study_style import MOST_COLOURED
 
 FIRST_SHOWN = 100  # analyses
-LEGEND_LETTERS = 84  # across the figure
-MOST_CURVES = 8  # with more, only each method's best is drawn in full
 
 
 @style.styled()
@@ -30,40 +28,54 @@ def plot_convergence(
     *,
     budget: Budget = "largest",
     variants: Sequence[str] | None = None,
+    statistic: Literal["median", "mean"] = "median",
+    scale: Literal["log", "linear"] = "log",
 ) -> Figure:
-    """The best weight so far against analyses: the median run, in a band between the quartiles."""
+    """The best weight so far against analyses: the median run, in a band between the quartiles.
+
+    The `statistic` "mean" is that of the runs that end feasible, from where all of those are.
+    `scale` is that of both axes.
+    """
+    check_option("statistic", statistic, ("median", "mean"))
     scope = choose_problem_and_budget(study, problem, budget)
-    curves = under_budget(study.convergence(scope.problem), scope.budget)
-    names = chosen("variant", variants, best_first(weights_by_variant(scope.select(study.runs))))
+    curves = under_budget(study.convergence(scope.problem, scale), scope.budget)
+    weights = weights_by_variant(scope.select(study.runs))
+    names = chosen("variant", variants, best_first(weights))
     curves = _without_start(curves[curves["variant"].isin(names)])
     figure, axes = study_style.new_axes(scope.title, 2.8)
-    visible = curves[np.isfinite(curves["median"])]
+    visible = curves[np.isfinite(curves[statistic])]
     if visible.empty:
-        study_style.say_instead(axes, "No variant found a feasible design in most of its runs.")
+        runs = "most" if statistic == "median" else "any"
+        study_style.say_instead(axes, f"No variant found a feasible design in {runs} of its runs.")
         return figure
 
-    styles = study_style.variant_styles(study.manifest.variants, study.runs)
-    axes.set(xscale="log", yscale="log", xlabel="analyses")
-    axes.set_ylabel(study_style.weight_label(study.problems[scope.problem], "best weight so far"))
-    featured = _draw_curves(axes, curves, "median", {name: styles[name] for name in names})
+    axes.set(xscale=scale, yscale=scale, xlabel="analyses")
+    quantity = "best weight so far" if statistic == "median" else "mean best weight so far"
+    axes.set_ylabel(study_style.weight_label(study.problems[scope.problem], quantity))
+    remarks = {
+        name: f"{np.isfinite(own).sum():,} of {len(own):,} runs"
+        for name, own in weights.items()
+        if statistic == "mean" and np.isinf(own).any()
+    }
+    featured = _draw_curves(axes, study, curves, statistic, names, remarks)
     study_style.mark_best_known(axes, study.problems[scope.problem])
-    axes.update_datalim(visible[["analyses", "lower_quartile"]].to_numpy())
+    if statistic == "median":
+        _draw_bands(axes, visible, featured)
+    if scale == "linear":
+        axes.set_xlim(left=0)
+    study_style.plain_ticks(axes.xaxis)
+    study_style.plain_ticks(axes.yaxis)
+    return figure
+
+
+def _draw_bands(axes: Axes, curves: pd.DataFrame, colours: dict[str, str]) -> None:
+    axes.update_datalim(curves[["analyses", "lower_quartile"]].to_numpy())
     axes.autoscale_view()
     ceiling = axes.set_ylim(axes.get_ylim())[1]
-    for name in featured if len(featured) <= MOST_CURVES else ():  # more bands would be mud
-        curve = visible[visible["variant"] == name]
-        axes.fill_between(
-            curve["analyses"],
-            curve["lower_quartile"],
-            curve["upper_quartile"].clip(upper=ceiling),
-            step="post",
-            color=styles[name].colour,
-            alpha=0.13,
-            linewidth=0,
-        )
-    study_style.plain_log_ticks(axes.xaxis)
-    study_style.plain_log_ticks(axes.yaxis)
-    return figure
+    for name, colour in colours.items() if len(colours) <= MOST_COLOURED else ():  # or it is mud
+        curve = curves[curves["variant"] == name]
+        band = curve["lower_quartile"], curve["upper_quartile"].clip(upper=ceiling)
+        axes.fill_between(curve["analyses"], *band, step="post", color=colour, alpha=0.13, lw=0)
 
 
 @style.styled()
@@ -91,11 +103,9 @@ def plot_ecdf(
     curves = curves[analyses >= start]
     scores = curves.groupby("variant", sort=False)["share"].agg(["last", "mean"])
     order = scores.sort_values(["last", "mean"], ascending=False).index
-    styles = study_style.variant_styles(study.manifest.variants, study.runs)
     axes.set(xscale="log", xlabel="analyses", ylabel="share of targets reached", ylim=(-0.02, 1.02))
-    names = chosen("variant", variants, list(order))
-    _draw_curves(axes, curves, "share", {name: styles[name] for name in names})
-    study_style.plain_log_ticks(axes.xaxis)
+    _draw_curves(axes, study, curves, "share", chosen("variant", variants, list(order)), {})
+    study_style.plain_ticks(axes.xaxis)
     return figure
 
 
@@ -105,11 +115,17 @@ def _without_start(curves: pd.DataFrame) -> pd.DataFrame:
 
 
 def _draw_curves(
-    axes: Axes, curves: pd.DataFrame, column: str, styles: dict[str, VariantStyle]
-) -> list[str]:
-    """Draw the variants, given best first, with a legend. Returns those that it names."""
-    featured = list(styles)
-    if len(featured) > MOST_CURVES:
+    axes: Axes,
+    study: StudyData,
+    curves: pd.DataFrame,
+    column: str,
+    names: list[str],
+    remarks: Mapping[str, str],
+) -> dict[str, str]:
+    """Draw the variants, given best first, with a legend. Returns the colours of those it names."""
+    all_styles, featured = study_style.variant_styles(study, names), names
+    styles = {name: all_styles[name] for name in names}
+    if len(featured) > MOST_COLOURED:  # only each method's best is drawn in full
         best_of_method = {styles[name].method: name for name in reversed(featured)}
         featured = [name for name in featured if name in best_of_method.values()]
     legend = {}
@@ -121,25 +137,16 @@ def _draw_curves(
             dashes = own.dashes if len(featured) == len(styles) else "solid"
             line.set(linestyle=dashes, marker=own.marker, markersize=3.5, zorder=3)
             line.set_markevery([last, *range(last - 25 - 3 * place, 0, -25)][: len(curve)])
-            legend[name if len(curve) else f"{name} (median not feasible)"] = line
+            legend[
+                titled(name, remarks.get(name, "") if len(curve) else f"{column} not feasible")
+            ] = line
         else:
             line.set(linewidth=0.5, alpha=0.45)
     handles, labels = list(legend.values()), [study_style.label(name, 64) for name in legend]
     if others := len(styles) - len(featured):
         handles.append(Line2D([], [], color=style.GREY, linewidth=0.5))
         labels.append(f"{others:,} other variants, in their method's colour")
-    _add_legend(axes, handles, labels)
+    study_style.add_legend(axes, handles, labels)
     axes.grid(axis="y")
     axes.margins(x=0.02)
-    return featured
-
-
-def _add_legend(axes: Axes, handles: list[Line2D], labels: list[str]) -> None:
-    """Below the plot, which keeps its size however long the legend is."""
-    figure = axes.get_figure(root=True)
-    assert figure is not None
-    rows = ceil(len(labels) / max(1, LEGEND_LETTERS // (max(map(text_width, labels)) + 8)))
-    columns = ceil(len(labels) / rows)
-    lines = sum(text.count("\n") + 1 for text in labels)
-    figure.set_figheight(figure.get_figheight() + 0.16 * ceil(lines / columns))
-    figure.legend(handles, labels, loc="outside lower center", ncols=columns, columnspacing=1.2)
+    return {name: styles[name].colour for name in featured}

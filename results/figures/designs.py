@@ -43,22 +43,24 @@ def plot_landscape(study: StudyData, problem: str | None = None) -> Figure:
     ticks = {0: "0", 0.25: "0.25", 0.5: "0.5", 0.75: "0.75", sum(FEASIBLE_STRIP) / 2: "feasible"}
     axes.set_yticks(list(ticks), list(ticks.values()))
     study_style.mark_best_known(axes, study.problems[problem], vertical=True)
-    study_style.plain_log_ticks(axes.xaxis)
+    study_style.plain_ticks(axes.xaxis)
     return figure
 
 
 @style.styled()
-def plot_best_design(study: StudyData, problem: str | None = None) -> Figure:
+def plot_best_design(
+    study: StudyData, problem: str | None = None, *, variant: str | None = None
+) -> Figure:
     """The lightest feasible design found, or else the strongest; members as wide as their areas."""
     name = choose_problem(study, problem)
-    truss, run = study.problems[name], study.best_runs().set_index("problem").loc[name].to_dict()
+    truss, run = study.problems[name], study.best_run(name, variant)
     outcome = (
         f"{weight_text(run['best_weight'])} {truss.units.weight}".strip()
         if run["feasible"]
         else f"not feasible, λ = {short_of_one_text(run['best_load_factor'])}"
     )
     title = f"{name}: {outcome}, by {run['variant']} with seed {run['seed']}"
-    design = study.best_design(name)
+    design = study.best_design(name, variant)
     height = float(np.clip(0.6 + 4 * aspect(as_built(truss, design)), 1.8, 4.2))
     figure, axes = study_style.new_axes(title, height)
     draw_truss(axes, truss, design)

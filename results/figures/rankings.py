@@ -8,13 +8,14 @@ from matplotlib.figure import Figure
 
 from ...formats.wording import counted, p_text
 from ...trusses.model import Floats
+from ..choices import Budget, choose_budget
 from ..statistics.comparable_runs import budget_in_words, under_budget, weights_by_variant
 from ..statistics.comparison import FEWEST_PROBLEMS, best_first
 from ..statistics.quantiles import quantile
 from ..statistics.significance import ALPHA
 from ..study_data import StudyData
 from . import study_style, style
-from .selection import Budget, choose_budget, choose_problem_and_budget
+from .selection import choose_problem_and_budget
 
 MOST_ROWS = 60
 MANY_RUNS = 300  # more dots than this in a row are stored as pixels
@@ -28,7 +29,7 @@ def plot_final_weights(
     scope = choose_problem_and_budget(study, problem, budget)
     runs = scope.select(study.runs)
     weights = weights_by_variant(runs)
-    styles = study_style.variant_styles(study.manifest.variants, study.runs)
+    styles = study_style.variant_styles(study, weights)
     names = best_first(weights)[:MOST_ROWS]
     figure, axes = study_style.new_rows(scope.title + _cut(len(weights)), names)
     if not runs["feasible"].any():
@@ -81,11 +82,17 @@ def plot_critical_difference(study: StudyData, *, budget: Budget = "largest") ->
     else:
         title += f"; Friedman p = {p_text(tests['p_value'].iloc[0])}"
     figure, axes = study_style.new_rows(title + _cut(len(ranks)), names)
-    styles = study_style.variant_styles(study.manifest.variants, study.runs)
+    styles = study_style.variant_styles(study, names)
     for row, (name, mean) in enumerate(zip(names, means, strict=True)):
         axes.plot(mean, row, "o", color=styles[name].colour, markersize=5)
         axes.annotate(
-            f"{mean:.2f}", (mean, row), (5, 0), textcoords="offset points", va="center", size=7
+            f"{mean:.2f}",
+            (mean, row),
+            (5, 0),
+            textcoords="offset points",
+            va="center",
+            size=7,
+            bbox=style.BACKING,
         )
     study_style.label_rows(axes, names)
     axes.set_xlabel("mean rank (1 is best)")

@@ -1,15 +1,9 @@
 """Which of a study's runs a figure shows."""
 
-from typing import Literal
-
-import pandas as pd
-
 from ...trusses.errors import ProblemError
-from ..choices import check_choice
-from ..statistics.comparable_runs import ProblemAndBudget, budgets
+from ..choices import Budget, check_choice, choose_budget
+from ..statistics.comparable_runs import ProblemAndBudget
 from ..study_data import StudyData
-
-Budget = int | Literal["largest"] | None  # None: the runs that had no budget
 
 
 def choose_problem(study: StudyData, problem: str | None) -> str:
@@ -21,14 +15,6 @@ def choose_problem(study: StudyData, problem: str | None) -> str:
         return str(finished[0])
     check_choice("runs on the problem", problem, finished)
     return problem
-
-
-def choose_budget(runs: pd.DataFrame, budget: Budget) -> int | None:
-    known = budgets(runs)
-    if budget == "largest" and known:
-        return max(known, key=lambda each: each or 0)
-    check_choice("runs with the budget", budget, known)
-    return None if budget is None else int(budget)
 
 
 def choose_problem_and_budget(

@@ -1,24 +1,28 @@
 """What the figures of a study share: a colour per method, titles and axes."""
 
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Collection
 from itertools import cycle
+from math import ceil, dist
 from typing import NamedTuple
 
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
 from ...trusses.model import Problem
-from ..store.folder import Variant
+from ..study_data import StudyData
 from . import style
 from .fonts import text_width
 
 WIDTH = 4.8  # inches: a page's text width, and still legible on a phone
 LABEL_LETTERS = 42
 TITLE_LETTERS = 64
+LEGEND_LETTERS = 84  # across the figure
+MOST_COLOURED = 8  # variants that can be told apart by colour
 
 # Okabe and Ito's colours and Paul Tol's muted ones are safe for colour-blind readers. The others
 # fill the gaps between those, and rely on the markers.
@@ -54,19 +58,34 @@ class VariantStyle(NamedTuple):
     dashes: str
 
 
-def variant_styles(variants: Iterable[Variant], runs: pd.DataFrame) -> dict[str, VariantStyle]:
-    """By label: its method's colour, with dashes and a marker of its own."""
-    methods = {variant.label: variant.method for variant in variants}
-    methods |= dict(runs[["variant", "method"]].drop_duplicates().to_numpy())
+def variant_styles(study: StudyData, shown: Collection[str] = ()) -> dict[str, VariantStyle]:
+    """By label: its method's colour, with dashes and a marker of its own.
+
+    Where few variants are `shown`, a method's second and later ones get colours of their own too.
+    """
+    methods = {variant.label: variant.method for variant in study.manifest.variants}
+    methods |= dict(study.runs[["variant", "method"]].drop_duplicates().to_numpy())
     unused = [colour for name, colour in METHOD_COLOURS.items() if name not in methods.values()]
     spare = cycle([*SPARE_COLOURS, *unused])
+    colours = {
+        name: METHOD_COLOURS.get(name) or next(spare) for name in dict.fromkeys(methods.values())
+    }
+    few = shown if len(shown) <= MOST_COLOURED else ()
+    taken = [colours[methods[label]] for label in few]
     found = {}
-    for offset, method in enumerate(dict.fromkeys(methods.values())):
-        colour = METHOD_COLOURS.get(method) or next(spare)
-        for index, label in enumerate(label for label in methods if methods[label] == method):
-            marker = MARKERS[(offset + index) % len(MARKERS)]
-            found[label] = VariantStyle(method, colour, marker, DASHES[index % len(DASHES)])
+    for offset, (method, colour) in enumerate(colours.items()):
+        own = [label for label in methods if methods[label] == method]
+        for index, label in enumerate(sorted(own, key=lambda label: label not in few)):
+            if index and label in few:
+                taken.append(_most_distinct([*unused, *SPARE_COLOURS], taken))
+            marker, dashes = MARKERS[(offset + index) % len(MARKERS)], DASHES[index % len(DASHES)]
+            own_colour = taken[-1] if index and label in few else colour
+            found[label] = VariantStyle(method, own_colour, marker, dashes)
     return found
+
+
+def _most_distinct(colours: list[str], taken: list[str]) -> str:
+    return max(colours, key=lambda new: min(dist(to_rgb(new), to_rgb(old)) for old in taken))
 
 
 def new_axes(title: str, height: float) -> tuple[Figure, Axes]:
@@ -111,26 +130,32 @@ def mark_best_known(axes: Axes, problem: Problem, *, vertical: bool = False) -> 
         return
     draw = axes.axvline if vertical else axes.axhline
     line = draw(best_known.weight, color=style.GREY, linewidth=0.7, dashes=(4, 3), zorder=1)
-    axes.annotate(
-        "best known",
-        (best_known.weight, 1) if vertical else (0, best_known.weight),
+    axes.annotate(  # outside the axes, where no curve can cross it
+        "best known" if vertical else "best\nknown",
+        (best_known.weight, 1) if vertical else (1, best_known.weight),
         xycoords=line.get_transform(),
-        xytext=(-8, 3) if vertical else (4, 2),
+        xytext=(-8, 3) if vertical else (3, 0),
+        va="baseline" if vertical else "center",
         textcoords="offset points",
         color=style.GREY,
         size=7,
     )
 
 
-def plain_log_ticks(axis: Axis) -> None:
-    """Label a logarithmic axis as 2,000 and 3,000, as densely as its span allows."""
+def plain_ticks(axis: Axis) -> None:
+    """Label an axis as 2,000 and 3,000; a logarithmic one as densely as its span allows."""
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:z,.10g}".replace("-", "−")))
+    if axis.get_scale() != "log":
+        return
     low, high = axis.get_view_interval()
     steps: tuple[float, ...]
     steps = (1,) if high > 300 * low else (1, 2, 5) if high > 12 * low else (1, 1.5, 2, 3, 4, 5, 7)
     if isinstance(axis, XAxis) and high >= 1000 and 6 * low < high <= 12 * low:
         steps = (1, 1.5, 2, 3, 5, 7)  # 4,000 and 5,000 would touch
-    axis.set_major_locator(LogLocator(subs=steps))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    narrow = high < 3 * low  # too few of those steps would fall within it
+    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5]) if narrow else LogLocator(subs=steps))
+    if narrow:
+        axis.set_minor_locator(NullLocator())
     axis.set_minor_formatter(NullFormatter())
 
 
@@ -138,3 +163,14 @@ def say_instead(axes: Axes, message: str) -> None:
     """Put a plain statement where there is nothing to plot."""
     axes.text(0.5, 0.5, message, ha="center", va="center", transform=axes.transAxes)
     axes.set_axis_off()
+
+
+def add_legend(axes: Axes, handles: list[Line2D], labels: list[str]) -> None:
+    """Below the plot, which keeps its size however long the legend is."""
+    figure = axes.get_figure(root=True)
+    assert figure is not None
+    rows = ceil(len(labels) / max(1, LEGEND_LETTERS // (max(map(text_width, labels)) + 8)))
+    columns = ceil(len(labels) / rows)
+    lines = sum(text.count("\n") + 1 for text in labels)
+    figure.set_figheight(figure.get_figheight() + 0.16 * ceil(lines / columns))
+    figure.legend(handles, labels, loc="outside lower center", ncols=columns, columnspacing=1.2)

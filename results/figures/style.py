@@ -25,6 +25,7 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, YELLOW = PALETTE = (
 INK = "#222222"
 GREY = "#777777"
 FAINT = "#C8C8C8"
+BACKING = {"color": "white", "linewidth": 0, "pad": 0.5}  # of a label, so that no line crosses it
 
 PAGE_WIDTH = 7.2  # inches: two columns of a journal
 _SCREEN_DPI = 110

@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 
 from ...formats.wording import weight_text
 from ...trusses.errors import ProblemError
-from ..choices import chosen
+from ..choices import Budget, chosen
 from ..statistics.sweeps import swept_parameters
 from ..study_data import StudyData
 from . import study_style, style
-from .selection import Budget, choose_problem_and_budget
+from .selection import choose_problem_and_budget
 
 MOST_TICKS = 10
 MOST_ANNOTATED = (12, 7)  # rows and columns of a heat map whose cells have room for a number
@@ -46,7 +46,7 @@ def plot_sweep(
         _draw_heat_map(figure, axes, scope.select(study.sweep(method, names)), quantity)
         return figure
 
-    styles = study_style.variant_styles(study.manifest.variants, study.runs)
+    styles = study_style.variant_styles(study)
     colour = next(own.colour for own in styles.values() if own.method == method)
     rows = ceil(len(names) / 2)
     figure.set_figheight(max(2.8, 0.3 + 1.7 * rows))

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from ...formats.destinations import FileKind, check_destination, write_file
 from ...formats.wording import counted
-from ...trusses.errors import ProblemError, listing, located
+from ...trusses.errors import ProblemError, listing
 from .. import figures
 from ..figures.saving import FIGURE, FORMATS, render
 from ..statistics.comparable_runs import (
@@ -28,6 +28,7 @@ from ..statistics.sweeps import swept_parameters
 from ..store.folder import StudyFolder, folder_name
 from ..study_data import StudyData
 from . import tables
+from .designs import DESIGNS_NOTE, design_tables, designs_table
 from .markup import PrintedTable
 from .verdict import judge
 
@@ -47,8 +48,12 @@ CAPTIONS = {
     "the data cannot tell apart.",
     "best-design": "The best design found. Members are as wide as their areas; the loads are those "
     "of the first load case.",
+    "ratios": "Each constraint of that design, by load case. A ratio above 1 breaks its limit.",
     "landscape": "Weight against load factor, for the logged designs of all runs.",
 }
+
+
+NotedTable = tuple[PrintedTable, str]
 
 
 class Picture(NamedTuple):
@@ -65,11 +70,9 @@ class Section:
     label: str  # in that row
     lead: str = ""
     cautions: tuple[str, ...] = ()
-    table: PrintedTable | None = None
-    note: str = ""
+    tables: list[NotedTable] = field(default_factory=list)
     pictures: list[Picture] = field(default_factory=list)
-    details: list[PrintedTable] = field(default_factory=list)  # folded away
-    details_note: str = ""
+    details: list[NotedTable] = field(default_factory=list)  # folded away
 
 
 @dataclass
@@ -96,7 +99,11 @@ class Gallery:
 
 
 def write_report(
-    study: StudyData, file: Path, figure_folder: Path | None, figure_format: str
+    study: StudyData,
+    file: Path,
+    figure_folder: Path | None,
+    figure_format: str,
+    against: str | None,
 ) -> None:
     if figure_format not in FORMATS:
         raise ProblemError(f"figures are saved as {listing(FORMATS, 'or')}, not {figure_format!r}")
@@ -104,7 +111,7 @@ def write_report(
     if figure_folder is not None:
         _check_place(study, figure_folder / f"figure.{figure_format}", FIGURE)
     gallery = Gallery(None if figure_folder is None else figure_format)
-    page = _render_page(study, gallery).encode(errors="backslashreplace")
+    page = _render_page(study, gallery, against).encode(errors="backslashreplace")
     saved = {} if figure_folder is None else gallery.files_in(figure_folder)
     for path in saved:  # all of them, before any is written
         _check_place(study, path, FIGURE)
@@ -114,16 +121,11 @@ def write_report(
 
 
 def _check_place(study: StudyData, file: Path, kind: FileKind) -> None:
-    folder = StudyFolder(study.path.resolve())
-    stored = [folder.manifest, folder.study_file, folder.runs]
-    stored += [folder.path / "evaluations", folder.path / "problems"]
-    if any(map(file.resolve().is_relative_to, stored)):
-        with located(str(file)):
-            raise ProblemError("this place belongs to the stored study; write somewhere else")
+    study.check_outside(file)
     check_destination(file, kind)
 
 
-def _render_page(study: StudyData, gallery: Gallery) -> str:
+def _render_page(study: StudyData, gallery: Gallery, against: str | None) -> str:
     templates = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -131,6 +133,7 @@ def _render_page(study: StudyData, gallery: Gallery) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    findings = judge(study, against)
     runs, folder = study.runs, StudyFolder(study.path)
     extent = [
         counted(runs["problem"].nunique(), "problem"),
@@ -140,14 +143,15 @@ def _render_page(study: StudyData, gallery: Gallery) -> str:
     ]
     inputs = [folder.study_file, *map(folder.problem_file, study.manifest.problems)]
     sections = [
-        *_overall_sections(study, gallery),
-        *_comparison_sections(study, gallery),
+        *_overall_sections(study, gallery, against),
+        *_comparison_sections(study, gallery, against),
         *_design_sections(study, gallery),
     ]
     return templates.get_template("report.html").render(
         name=study.name,
         extent=extent,
-        findings=judge(study),
+        findings=findings,
+        against=against,
         sections=sections,
         contents=_contents(sections),
         inputs={
@@ -159,20 +163,17 @@ def _render_page(study: StudyData, gallery: Gallery) -> str:
     )
 
 
-def _comparison_sections(study: StudyData, gallery: Gallery) -> Iterator[Section]:
+def _comparison_sections(
+    study: StudyData, gallery: Gallery, against: str | None
+) -> Iterator[Section]:
     summaries = tables.summary_tables(study.summary(), study.runs, study.problems)
-    pairs = tables.pair_tables(study.compare(), study.runs)
+    pairs = tables.pair_tables(study.compare(against), study.runs)
     for scope, runs in by_problem_and_budget(study.runs):
         problem, budget = scope
-        section = Section(
-            scope.title,
-            _row(budget),
-            problem,
-            table=summaries[scope],
-            note=tables.summary_note([(scope, summaries[scope])], study.success_tolerances),
-            details=[pairs[scope]] if scope in pairs else [],
-            details_note=tables.PAIRS_NOTE,
-        )
+        note = tables.summary_note([(scope, summaries[scope])], study.success_tolerances)
+        section = Section(scope.title, _row(budget), problem, tables=[(summaries[scope], note)])
+        if scope in pairs:
+            section.details.append((pairs[scope], tables.PAIRS_NOTE))
         plots = {
             "final-weights": figures.plot_final_weights,
             "convergence": figures.plot_convergence,
@@ -185,18 +186,23 @@ def _comparison_sections(study: StudyData, gallery: Gallery) -> Iterator[Section
         yield section
 
 
-def _overall_sections(study: StudyData, gallery: Gallery) -> Iterator[Section]:
+def _overall_sections(study: StudyData, gallery: Gallery, against: str | None) -> Iterator[Section]:
     ranks, tests = tables.rank_tables(study.ranks()), study.friedman()
     summary = study.summary()
+    controls = (
+        {} if against is None else tables.control_tables(study.compare(against), study.problems)
+    )
     for budget in budgets(study.runs):
         ecdf = gallery.add(figures.plot_ecdf(study, budget=budget), "ecdf", budget)
         section = Section(
             f"Overall, {budget_in_words(budget)}", _row(budget), "Overall", pictures=[ecdf]
         )
+        if budget in controls:
+            section.tables.append((controls[budget], tables.CONTROL_NOTE))
         if table := tables.gap_table(under_budget(summary, budget), section.heading):
-            section.table, section.note = table, tables.GAPS_NOTE
+            section.tables.append((table, tables.GAPS_NOTE))
         if budget in ranks:
-            section.details, section.details_note = [ranks[budget]], tables.RANKS_NOTE
+            section.details.append((ranks[budget], tables.RANKS_NOTE))
         if len(under_budget(tests, budget)):
             figure = figures.plot_critical_difference(study, budget=budget)
             section.pictures.append(gallery.add(figure, "critical-difference", budget))
@@ -206,16 +212,20 @@ def _overall_sections(study: StudyData, gallery: Gallery) -> Iterator[Section]:
 def _design_sections(study: StudyData, gallery: Gallery) -> Iterator[Section]:
     from ...analysis.single_design import examine  # loads Numba
 
+    runs = study.runs
     for problem in study.best_runs()["problem"]:
         pictures = [
             gallery.add(figures.plot_best_design(study, problem), "best-design", problem),
             gallery.add(figures.plot_landscape(study, problem), "landscape", problem),
         ]
         truss, best = study.problems[problem], study.best_design(problem)
-        details = [*tables.design_tables(truss, best)]
+        pictures.insert(1, gallery.add(figures.plot_ratios(truss, best), "ratios", problem))
+        scopes = (scope for scope, _ in by_problem_and_budget(runs[runs["problem"] == problem]))
+        found = [(designs_table(study, scope, short=True), DESIGNS_NOTE) for scope in scopes]
+        details = [(table, "") for table in design_tables(truss, best)]
         names = f"{problem}, designs", "Designs", problem
         cautions = examine(truss, best).cautions
-        yield Section(*names, truss.description, cautions, pictures=pictures, details=details)
+        yield Section(*names, truss.description, cautions, found, pictures, details)
 
 
 def _row(budget: int | None) -> str:

@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import pandas as pd
 
-from ...formats.design_text import area_texts, section_names, shape_texts
 from ...formats.wording import (
     ABSENT,
     count_text,
@@ -13,11 +12,12 @@ from ...formats.wording import (
     gap_text,
     p_text,
     share_text,
+    titled,
     tolerance_text,
     weight_text,
 )
 from ...trusses.errors import listing
-from ...trusses.model import Designs, Problem
+from ...trusses.model import Problem
 from ..statistics.comparable_runs import (
     ProblemAndBudget,
     budget_in_words,
@@ -26,7 +26,7 @@ from ..statistics.comparable_runs import (
     under_budget,
     weights_by_variant,
 )
-from ..statistics.comparison import best_first, leaders, winners_first
+from ..statistics.comparison import best_first, leaders, sign_totals, winners_first
 from .markup import PrintedTable
 
 TARGET_COLUMNS = ("gap", "success", "ERT")
@@ -36,7 +36,6 @@ MEDIAN_COLUMNS = ("median", *TARGET_COLUMNS, "95% interval")
 SPREAD_COLUMNS = ("best", "mean", "std", "worst")
 HALVES = {"median weights": MEDIAN_COLUMNS, "final weights": ("runs", "feasible", *SPREAD_COLUMNS)}
 ALL_COLUMNS = ("runs", "feasible", *MEDIAN_COLUMNS, *SPREAD_COLUMNS)
-_TEXT_COLUMNS = ("group", "name", "section", "variable", "range")  # of a design's tables
 
 SUMMARY_NOTES = {
     "gap": "gap: how far the median is above the best known weight.",
@@ -50,13 +49,17 @@ PAIRS_NOTE = (
     "A12: the chance that a run of a ends lighter than a run of b. "
     "p: two-sided Mann-Whitney. Holm: p corrected for the tests in its table."
 )
+CONTROL_NOTE = (
+    "+: the variant of the first column ends lighter than this one; −: heavier; =: the data cannot "
+    "tell. Two-sided Mann-Whitney tests at the 5% level, with Holm's correction for those of a row."
+)
 RANKS_NOTE = "On each problem, the variant with the lowest median weight has rank 1."
 GAPS_NOTE = (
     "How far each median weight is above the best known, with the best variants first. "
     "A dash: no runs, or too few feasible ones."
 )
 LEADERS_NOTE = "Gap and success are those of the variant with the lowest median weight."
-MOST_GAP_COLUMNS = 16
+MOST_COLUMNS = 16  # variants side by side, in the report
 
 
 def summary_tables(
@@ -80,7 +83,7 @@ def summary_tables(
             idle |= {"runs", "feasible"} if runs["feasible"].all() else {"runs"}
         columns = _summary_columns(rows)
         shown = ["variant", *(name for name in wanted if name not in idle)]
-        tables[scope] = _table(title, {name: columns[name] for name in shown})
+        tables[scope] = table_of(title, {name: columns[name] for name in shown})
     return tables
 
 
@@ -129,7 +132,7 @@ def gap_table(summary: pd.DataFrame, heading: str) -> PrintedTable | None:
     if len(gaps) < 2:
         return None
     order = gaps.rank(axis=1, na_option="bottom").mean().sort_values(kind="stable").index
-    best = order[:MOST_GAP_COLUMNS]
+    best = order[:MOST_COLUMNS]
     title = f"{heading}: gaps" + (f" of the best {len(best)} variants" * (len(best) < len(order)))
     rows = [[name, *map(gap_text, gaps.loc[name, best])] for name in gaps.index]
     return PrintedTable(title, ["problem", *best], rows)
@@ -171,7 +174,32 @@ def pair_tables(
                 "Holm": [*map(p_text, wins["p_holm"])],
                 "a beats b": ["yes" if found else "cannot tell" for found in wins["significant"]],
             }
-            tables[scope] = _table(f"{scope.title}: pairwise tests", columns, (0, 1, 5))
+            tables[scope] = table_of(f"{scope.title}: pairwise tests", columns, (0, 1, 5))
+    return tables
+
+
+def control_tables(
+    tests: pd.DataFrame, problems: Mapping[str, Problem]
+) -> dict[int | None, PrintedTable]:
+    """For each budget, a row per problem: the control's median, and each rival's with its sign."""
+    tables = {}
+    for budget in budgets(tests):
+        own = under_budget(tests, budget)
+        control, rivals = own["a"].iloc[0], list(own["b"].unique())
+        rows = []
+        for problem, found in own.groupby("problem", sort=False):
+            typical = found[["median_a", "median_b"]].to_numpy().min()
+            cells = {
+                rival: f"{weight_text(median, like=typical)} {sign.replace('-', '−')}"
+                for rival, median, sign in found[["b", "median_b", "sign"]].to_numpy()
+            }
+            name = titled(str(problem), problems[str(problem)].units.weight)
+            median = weight_text(found["median_a"].iloc[0], like=typical)
+            rows.append([name, median, *(cells.get(rival, ABSENT) for rival in rivals)])
+        totals = ("/".join(map(str, count)) for count in sign_totals(own).to_numpy())
+        title = f"{control} against the others, {budget_in_words(budget)}: median weights"
+        footer = [["+/=/−", "", *totals]]
+        tables[budget] = PrintedTable(title, ["problem", control, *rivals], rows, footer=footer)
     return tables
 
 
@@ -185,36 +213,11 @@ def rank_tables(ranks: pd.DataFrame) -> dict[int | None, PrintedTable]:
                 "mean rank": [f"{rank:.2f}" for rank in rows["mean_rank"]],
             }
             title = f"Mean ranks on {problems} problems, {budget_in_words(budget)}"
-            tables[budget] = _table(title, columns)
+            tables[budget] = table_of(title, columns)
     return tables
 
 
-def design_tables(problem: Problem, design: Designs) -> Iterator[PrintedTable]:
-    """A problem's best design: group by group, and then its shape."""
-    groups, length = problem.group_count, problem.units.length
-    area = f"area ({length}²)" if length else "area"
-    entries = zip(design, problem.variables.integer, strict=True)
-    indices = [str(int(entry)) if is_index else "" for entry, is_index in entries]
-    sections = {
-        "group": [str(group + 1) for group in range(groups)],
-        "name": list(problem.group_names),
-        "index": indices[:groups],
-        area: area_texts(problem, design),
-        "section": [name or "" for name in section_names(problem, design)],
-    }
-    shape = {
-        "variable": [variable.name for variable in problem.shape],
-        "index": indices[groups:],
-        "value": shape_texts(problem, design),
-        "range": [f"{v.least:.12g} to {v.greatest:.12g}" for v in problem.shape],
-    }
-    # Continuous values differ in length, and line up better at their start.
-    left = _TEXT_COLUMNS if problem.variables.discrete else (*_TEXT_COLUMNS, area, "value")
-    for topic, columns in {"sections": sections, "shape": shape}.items():
-        if filled := {title: cells for title, cells in columns.items() if any(cells)}:
-            text = tuple(at for at, title in enumerate(filled) if title in left)
-            yield _table(f"{problem.name}: {topic} of the best design", filled, text)
-
-
-def _table(title: str, columns: dict[str, list[str]], text: tuple[int, ...] = (0,)) -> PrintedTable:
+def table_of(
+    title: str, columns: dict[str, list[str]], text: tuple[int, ...] = (0,)
+) -> PrintedTable:
     return PrintedTable(title, list(columns), list(zip(*columns.values(), strict=True)), text)

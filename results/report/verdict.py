@@ -25,7 +25,7 @@ from ..statistics.comparable_runs import (
     under_budget,
     weights_by_variant,
 )
-from ..statistics.comparison import FEWEST_PROBLEMS, best_first, leaders, winners_first
+from ..statistics.comparison import FEWEST_PROBLEMS, best_first, leaders, sign_totals, winners_first
 from ..statistics.mann_whitney import pair_tests
 from ..statistics.significance import ALPHA
 from ..statistics.targets import Target
@@ -46,9 +46,13 @@ class Finding(NamedTuple):
         return " ".join(self.sentences)
 
 
-def judge(study: StudyData) -> list[Finding]:
-    """What is missing, what holds across problems, and what holds on each."""
-    runs, pairs = study.runs, study.compare()
+def judge(study: StudyData, against: str | None = None) -> list[Finding]:
+    """What is missing, what holds across problems, and what holds on each.
+
+    With a control, the sentences on a problem rest on its tests alone, as its table does.
+    """
+    runs, pairs = study.runs, study.compare(against)
+    control = None if against is None else study.variant(against)
     findings = [Finding("Unfinished study", [gap], "warning")] if (gap := shortfall(study)) else []
     if mixed := mixed_versions(study):
         findings.append(Finding("Mixed versions", mixed, "warning"))
@@ -58,9 +62,12 @@ def judge(study: StudyData) -> list[Finding]:
             sentences = _across_problems(under_budget(ranks, budget), under_budget(tests, budget))
             heading = f"Across problems, {budget_in_words(budget)}"
             findings.append(Finding(heading, [*sentences], "overall"))
+    for budget in budgets(pairs) if control is not None else ():
+        heading = f"{control} against the others, {budget_in_words(budget)}"
+        findings.append(Finding(heading, _totals(under_budget(pairs, budget)), "overall"))
     for scope, rows in by_problem_and_budget(runs):
         problem, tolerance = study.problems[scope.problem], study.success_tolerances[scope.problem]
-        sentences = _on_one_problem(problem, tolerance, rows, scope.select(pairs))
+        sentences = _on_one_problem(problem, tolerance, rows, scope.select(pairs), control)
         caveats = [*_caveats(rows), *_repeats(study, scope.problem, rows)]
         findings.append(Finding(scope.title, [*sentences, *caveats], problem=scope.problem))
     return findings
@@ -124,8 +131,20 @@ def _across_problems(ranks: pd.DataFrame, tests: pd.DataFrame) -> Iterator[str]:
     )
 
 
+def _totals(tests: pd.DataFrame) -> list[str]:
+    totals = sign_totals(tests)
+    if len(totals) > MOST_NAMED:
+        totals = totals.sum().to_frame(f"{len(totals):,} variants").T
+    noun = "problem" if tests["b"].nunique() == len(totals) else "test"
+    return [
+        f"Against {rival}: {wins:,} won, {ties:,} undecided and {losses:,} lost, "
+        f"of {counted(wins + ties + losses, noun)}."
+        for rival, (wins, ties, losses) in zip(totals.index, totals.to_numpy(), strict=True)
+    ]
+
+
 def _on_one_problem(
-    problem: Problem, tolerance: float, runs: pd.DataFrame, pairs: pd.DataFrame
+    problem: Problem, tolerance: float, runs: pd.DataFrame, pairs: pd.DataFrame, control: str | None
 ) -> Iterator[str]:
     weights, merged = weights_by_variant(runs), merge_ties(final_weights(runs))
     if np.isinf(merged).all():
@@ -145,13 +164,16 @@ def _on_one_problem(
         yield "There is only one variant, so there is nothing to compare it with."
     elif runs.groupby("variant").size().max() == 1:
         yield "With one seed per variant, no test can tell a difference from chance."
+    elif control is not None and control not in weights:
+        yield f"{control} has no runs here, so nothing is tested."
     else:
         if pairs["significant"].any():
-            yield from _differences(order, pairs)
+            yield from _differences(order, pairs) if control is None else _signs(control, pairs)
             if not problem.variables.discrete:
                 yield from _slight_wins(pairs, tolerance)
         else:
-            yield f"The data cannot tell any two variants apart at the {ALPHA:.0%} level."
+            which = "any two variants apart" if control is None else f"{control} from any other"
+            yield f"The data cannot tell {which} at the {ALPHA:.0%} level."
         if not pairs["significant"].all() and _too_few_runs(weights, len(pairs)):
             yield (
                 f"There are too few seeds for {counted(len(pairs), 'test')}: even a clear "
@@ -184,11 +206,7 @@ def _leader(
 def _differences(order: list[str], pairs: pd.DataFrame) -> Iterator[str]:
     wins = winners_first(pairs, order)
     leader, significant = order[0], wins[wins["significant"]]
-    beaten = significant[significant["a"] == leader]
-    margins = [
-        f"{rival} ({_margin(own, other)}, A12 = {a12:.2f})"
-        for rival, own, other, a12 in beaten[["b", "median_a", "median_b", "a12"]].to_numpy()
-    ]
+    margins = _margins(significant[significant["a"] == leader])
     if len(margins) >= MOST_NAMED:
         yield f"{leader} beats {len(margins):,} variants, from {margins[0]} to {margins[-1]}."
     elif margins:
@@ -207,6 +225,23 @@ def _differences(order: list[str], pairs: pd.DataFrame) -> Iterator[str]:
         yield f"In all, {len(significant):,} of {len(wins):,} pairs differ significantly."
     elif len(significant) + len(undecided) < len(wins):
         yield "No other pair differs significantly."
+
+
+def _signs(control: str, tests: pd.DataFrame) -> Iterator[str]:
+    wins, ties, losses = (tests[tests["sign"] == sign] for sign in "+=-")
+    if len(wins):
+        yield f"{control} beats {_listed(_margins(wins))}."
+    if len(ties):
+        yield f"The data cannot tell {control} from {_listed(ties['b'])}."
+    if len(losses):
+        yield f"{control} is beaten by {_listed(losses['b'])}."
+
+
+def _margins(wins: pd.DataFrame) -> list[str]:
+    return [
+        f"{rival} ({_margin(own, other)}, A12 = {a12:.2f})"
+        for rival, own, other, a12 in wins[["b", "median_a", "median_b", "a12"]].to_numpy()
+    ]
 
 
 def _slight_wins(pairs: pd.DataFrame, tolerance: float) -> Iterator[str]:

@@ -19,6 +19,7 @@ from .significance import ALPHA, holm
 from .ties import doubled_ranks, merge_ties, pooled_ranks
 
 FEWEST_PROBLEMS = 3  # for a test across problems
+TOTALS = {"+": "wins", "=": "ties", "-": "losses"}
 
 PAIR_COLUMNS = {
     "problem": "object",
@@ -37,19 +38,34 @@ FRIEDMAN_COLUMNS = {
 }
 
 
-def compare_pairs(runs: pd.DataFrame) -> pd.DataFrame:
+def compare_pairs(runs: pd.DataFrame, control: str | None = None) -> pd.DataFrame:
+    """All pairs, or those of a `control`. Holm's family is the tests of one problem and budget."""
     rows: list[tuple[object, ...]] = []
     for scope, comparable in by_problem_and_budget(runs):
         names, weights = zip(*weights_by_variant(comparable).items(), strict=True)
+        if control is not None and control not in names:
+            continue
         medians = [np.median(sample) for sample in weights]
         infeasible = [np.isinf(sample).sum() for sample in weights]
-        tests = pair_tests(weights)
+        tests = pair_tests(weights, None if control is None else names.index(control))
         adjusted = holm([test.p_value for test in tests])
         for (a, b, p_value, a12), p_holm in zip(tests, adjusted, strict=True):
             outcome = (p_value, p_holm, a12, p_holm <= ALPHA, medians[a], medians[b])
             counts = (len(weights[a]), len(weights[b]), infeasible[a], infeasible[b])
             rows.append((*scope, names[a], names[b], *outcome, *counts))
     return tabulate(rows, PAIR_COLUMNS)
+
+
+def with_signs(pairs: pd.DataFrame) -> pd.DataFrame:
+    """A column `sign`: + where `a` beats `b`, - where it is beaten, and = otherwise."""
+    winner = np.where(pairs["a12"] > 0.5, "+", "-")
+    return pairs.assign(sign=np.where(pairs["significant"], winner, "="))
+
+
+def sign_totals(tests: pd.DataFrame) -> pd.DataFrame:
+    """A row for each rival, in their order, with its counts of +, = and -."""
+    counts = {name: tests["sign"] == sign for sign, name in TOTALS.items()}
+    return pd.DataFrame(counts).groupby(tests["b"], sort=False).sum()
 
 
 def best_first(weights: dict[str, Floats]) -> list[str]:

@@ -23,17 +23,23 @@ def first_reached(runs: pd.DataFrame, improvements: pd.DataFrame, target: float)
     return reached.reindex(runs["run_id"]).to_numpy(dtype=float)
 
 
-def convergence_curves(runs: pd.DataFrame, improvements: pd.DataFrame) -> pd.DataFrame:
-    """Quartiles of the best weight so far, for the runs of one problem."""
+def convergence_curves(runs: pd.DataFrame, improvements: pd.DataFrame, scale: str) -> pd.DataFrame:
+    """Quartiles and the mean of the best weight so far, for the runs of one problem.
+
+    The mean is of the runs that end feasible, and infinite until all of those are. Of the runs
+    that are feasible so far it would rise whenever a slow one joins.
+    """
     rows: list[tuple[object, ...]] = []
     for scope, comparable in by_problem_and_budget(runs):
-        analyses = _checkpoints(comparable)
+        analyses = _checkpoints(comparable, scale)
         for variant, variant_runs in comparable.groupby("variant", sort=False):
             best = _best_so_far(variant_runs, improvements, analyses)
             quartiles = [quantile(best, share) for share in QUARTILES.values()]
-            points = zip(analyses, *quartiles, strict=True)
+            feasible = best[np.isfinite(best[:, -1])]
+            mean = feasible.mean(axis=0) if len(feasible) else best[0]
+            points = zip(analyses, *quartiles, mean, strict=True)
             rows += [(scope.budget, variant, *point) for point in points]
-    return tabulate(rows, CURVE_COLUMNS | dict.fromkeys(QUARTILES, "float64"))
+    return tabulate(rows, CURVE_COLUMNS | dict.fromkeys([*QUARTILES, "mean"], "float64"))
 
 
 def attainment_curves(
@@ -66,9 +72,10 @@ def _share_reached(
     return np.asarray(np.mean(shares, axis=0))
 
 
-def _checkpoints(runs: pd.DataFrame) -> Integers:
+def _checkpoints(runs: pd.DataFrame, scale: str = "log") -> Integers:
     longest = max(1, runs["evaluations"].max())
-    return np.unique(np.geomspace(1, longest, CHECKPOINTS).round().astype(np.int64))
+    spaced = np.geomspace if scale == "log" else np.linspace
+    return np.unique(spaced(1, longest, CHECKPOINTS).round().astype(np.int64))
 
 
 def _best_so_far(runs: pd.DataFrame, improvements: pd.DataFrame, analyses: Integers) -> Floats:

@@ -1,7 +1,7 @@
 """Whether one variant ends lighter than another, on one problem."""
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -18,11 +18,15 @@ class PairTest(NamedTuple):
     a12: float  # the chance that a run of `a` ends lighter than a run of `b`, ties half
 
 
-def pair_tests(samples: Sequence[Floats]) -> list[PairTest]:
-    """Two-sided Mann-Whitney tests and Vargha-Delaney effect sizes, for every pair a < b."""
+def pair_tests(samples: Sequence[Floats], control: int | None = None) -> list[PairTest]:
+    """Two-sided Mann-Whitney tests and Vargha-Delaney effect sizes, for every pair a < b.
+
+    With a `control`, only that sample is tested, as `a`, against each other one.
+    """
     ranked = pooled_ranks(samples)  # so that two weights tie in every pair or in none
-    pairs = combinations(range(len(ranked)), 2)
-    return [PairTest(a, b, *_test(ranked[a], ranked[b])) for a, b in pairs]
+    places = range(len(ranked))
+    pairs = combinations(places, 2) if control is None else product([control], places)
+    return [PairTest(a, b, *_test(ranked[a], ranked[b])) for a, b in pairs if a != b]
 
 
 def _test(a: Floats, b: Floats) -> tuple[float, float]:

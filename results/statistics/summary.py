@@ -34,7 +34,7 @@ def expected_running_time(reached_at: Floats, analyses: Floats) -> float:
 
 
 def summarize(runs: pd.DataFrame, targets: Mapping[str, Target]) -> pd.DataFrame:
-    """`runs` needs a column `reached_at`: the analysis that first met the target, or NaN."""
+    """For `targets`, `runs` needs `reached_at`: the analysis that first met one, or NaN."""
     rows = [
         (*scope, variant, *_numbers(variant_runs, targets.get(scope.problem)))
         for scope, comparable in by_problem_and_budget(runs)

@@ -1,8 +1,6 @@
 import csv
 import io
 import re
-import shutil
-import subprocess
 
 import pandas as pd
 import pytest
@@ -11,7 +9,6 @@ from stored_studies import AWKWARD_NAMES, NONE, descents, store
 
 from angeltruss.cli.comparison import print_summary
 from angeltruss.cli.main import main
-from angeltruss.results.report.markup import latex_text
 
 
 @pytest.fixture(scope="module")
@@ -58,32 +55,6 @@ def test_names_stay_text_in_markdown(awkward, compare):
     assert {piece.type for piece in pieces} == {"text", "strong_open", "strong_close"}
     assert set(AWKWARD_NAMES) <= {piece.content for piece in pieces}
     assert not re.search(r"(?<!\\)\$", source)
-
-
-@pytest.mark.parametrize(
-    ("name", "escaped"),
-    [
-        ("50%_a#1", r"50\%\_a\#1"),
-        ("$x$ & {y}", r"\$x\$ \& \{y\}"),
-        (r"\input", r"\textbackslash{}input"),
-        ("[a]--<b", r"{[}a{]}-{}-\textless{}b"),
-    ],
-)
-def test_names_stay_text_in_latex(name, escaped):
-    assert latex_text(name) == escaped
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-def test_latex_compiles(tmp_path, compare):
-    names = [*AWKWARD_NAMES, *"abcde"]  # 45 pairs, which break across pages
-    study = store(tmp_path, {AWKWARD_NAMES[0]: dict.fromkeys(names, descents(100))})
-    tables = compare(study, "--format", "latex").out
-    assert r"\begin{longtable}" in tables
-    preamble = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
-    (tmp_path / "paper.tex").write_text(f"{preamble}\n{tables}\\end{{document}}", encoding="utf-8")
-    command = ["pdflatex", "-halt-on-error", "-draftmode", "paper.tex"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, stdin=subprocess.DEVNULL)
-    assert done.returncode == 0, done.stdout[-500:]
 
 
 def test_the_summary_fits_80_columns_and_puts_the_best_first(tmp_path, capsys, monkeypatch):
@@ -152,3 +123,39 @@ def test_hundreds_of_tests_wait_to_be_asked_for(tmp_path, compare):
     assert "roof, budget" in printed
     assert "Holm" not in printed
     assert "--full for the 105 pairwise tests" in printed
+
+
+def test_against_a_control_each_problem_has_a_sign_and_each_rival_its_totals(tmp_path, compare):
+    low, level, high = ([weight + seed for seed in range(8)] for weight in (100, 120, 140))
+    runs = {
+        "roof": {"aco": high, "mine": level, "ga": level},
+        "dome": {"aco": high, "mine": level, "ga": low},
+    }
+    study = store(tmp_path, runs)
+    printed = compare(study, "--against", "mine").out
+    assert re.search(r"^dome \(lb\) +123.5000 +143.5000 \+ +103.5000 −$", printed, re.MULTILINE)
+    assert re.search(r"^\+/=/− +2/0/0 +0/1/1$", printed, re.MULTILINE)
+    assert "mine is beaten by ga." in printed
+    assert "ga beats aco" not in printed
+    rows = csv.DictReader(io.StringIO(compare(study, "--against", "mine", "--format", "csv").out))
+    assert [row["sign"] for row in rows] == ["+", "=", "+", "-"]
+    assert main(["compare", str(study.path), "--against", "mien"]) == 2
+
+
+@pytest.mark.parametrize("style", ["table", "csv", "markdown", "latex"])
+@pytest.mark.parametrize("flags", [["--against", "ga"], ["--table", "designs"]])
+@pytest.mark.parametrize("finished", [[], [NONE]])
+def test_a_thin_study_has_every_table(tmp_path, compare, style, flags, finished):
+    study = store(
+        tmp_path, {"roof": {"ga": finished, "aco": []}, "dome": {"aco": finished}}, seeds=2
+    )
+    printed = compare(study, "--format", style, *flags)
+    assert "planned runs are missing" in printed.out + printed.err
+
+
+def test_no_heading_of_the_designs_is_a_formula(awkward, compare):
+    text = compare(awkward, "--format", "csv", "--table", "designs").out
+    header, *rows = csv.reader(io.StringIO(text))
+    assert header[3:] == [name.replace("=1+1", "'=1+1") for name in AWKWARD_NAMES]
+    assert {row[0] for row in rows} == set(header[3:7])
+    assert rows[0][1:4] == ["10", "group 1", "4.0"]

@@ -2,6 +2,7 @@ import matplotlib as mpl
 import numpy as np
 import pytest
 from matplotlib.colors import to_hex
+from matplotlib.lines import Line2D
 from stored_studies import AWKWARD_NAMES, NONE, descents, store
 
 import angeltruss as at
@@ -50,11 +51,41 @@ def test_a_method_has_one_colour_in_every_figure_and_study(tmp_path):
     names = ["ga swap=0.1", "ga swap=0.2", "mine", "aco"]
     study = store(tmp_path / "a", {"roof": {name: descents(100) for name in names}})
     colours = legend_colours(figures.plot_convergence(study))
-    assert colours["ga swap=0.1"] == colours["ga swap=0.2"]
-    assert len(set(colours.values())) == 3
+    assert len(set(colours.values())) == 4
     assert legend_colours(figures.plot_ecdf(study)) == colours
     other = store(tmp_path / "b", {"roof": {"aco": descents(100)}})
     assert legend_colours(figures.plot_ecdf(other)) == {"aco": colours["aco"]}
+
+
+def test_a_few_variants_picked_from_many_can_be_told_apart(tmp_path):
+    study = store(tmp_path, {"roof": {f"ga swap={swap}": [120 - swap] * 2 for swap in range(20)}})
+    figure = figures.plot_convergence(study, variants=[f"ga swap={n}" for n in (1, 9, 17)])
+    lines = figure.legends[0].legend_handles
+    for trait in Line2D.get_color, Line2D.get_marker, Line2D.get_linestyle:
+        assert len(set(map(trait, lines))) == 3
+
+
+def test_the_mean_curve_starts_once_every_run_that_counts_is_feasible(tmp_path):
+    runs = [[300, 200, 150], [NONE, 400, 120], [NONE, NONE, NONE]]
+    study = store(tmp_path, {"roof": {"ga": runs}})
+    figure = figures.plot_convergence(study, statistic="mean", scale="linear")
+    [axes] = figure.axes
+    assert axes.lines[0].get_xydata().tolist() == [[2, 300], [3, study.summary()["mean"][0]]]
+    assert (axes.get_xscale(), axes.get_yscale()) == ("linear", "linear")
+    assert list(legend_colours(figure)) == ["ga (2 of 3 runs)"]
+    for option in "statistic", "scale":
+        with pytest.raises(at.ProblemError, match=f"{option} must be .*, not 'other'"):
+            figures.plot_convergence(study, **{option: "other"})
+
+
+def test_no_curve_crosses_the_label_of_the_best_known(tmp_path):
+    figure = figures.plot_convergence(store(tmp_path, {"roof": {"ga": [[100.2] * 60]}}))
+    figure.draw_without_rendering()
+    [axes] = figure.axes
+    [label] = axes.texts
+    assert (
+        axes.bbox.x1 < label.get_window_extent().x0 < label.get_window_extent().x1 < figure.bbox.x1
+    )
 
 
 def test_a_crowded_legend_names_the_best_of_each_method(tmp_path):

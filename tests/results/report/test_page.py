@@ -69,7 +69,7 @@ def test_an_unfinished_study_is_reported_on_with_its_figures_as_files(tmp_path, 
     page = file.read_text(encoding="utf-8")
     assert page.index("29 of 40 planned runs") < page.index("<table") < page.index("study.toml")
     saved = list((tmp_path / "figures").iterdir())
-    assert len(saved) == page.count("<img") == 6
+    assert len(saved) == page.count("<img") == 7
     assert all(figure.read_bytes().startswith(b"%PDF") for figure in saved)
 
 
