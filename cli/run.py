@@ -1,9 +1,11 @@
 """Run a study, or the runs of it that are still missing, and compare its methods."""
 
 import argparse
+from contextlib import AbstractContextManager
+from typing import Any
 
 from ..trusses.errors import ProblemError
-from .options import INCOMPLETE, jobs
+from .options import jobs
 from .stopping import stopping_promptly
 
 
@@ -14,6 +16,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a TOML file, or paper, paper-budgets, classics, continuous, shapes or frequencies",
     )
     parser.add_argument("--out", metavar="DIR", help="where to store it (default: out/<name>)")
+    add_study_options(parser)
+    parser.add_argument(
+        "--dry-run",
+        action="store_true",
+        help="check the study, print its runs, analyses and disk use at most, and write nothing",
+    )
+
+
+def add_study_options(parser: argparse.ArgumentParser) -> None:
+    """Those that `tune` has too."""
     parser.add_argument(
         "--jobs", type=jobs, metavar="J", help="worker processes (default: one per core)"
     )
@@ -32,28 +44,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="METHOD",
         help="do this method's runs again, and move the stored ones aside; may be repeated",
     )
-    parser.add_argument(
-        "--dry-run",
-        action="store_true",
-        help="check the study, print its runs, analyses and disk use at most, and write nothing",
-    )
+
+
+def study_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    if arguments.scheduler is not None and arguments.backend != "dask":
+        raise ProblemError("--scheduler needs --backend dask")
+    return {name: getattr(arguments, name) for name in ("jobs", "backend", "scheduler", "redo")}
+
+
+def resumable(arguments: argparse.Namespace) -> AbstractContextManager[None]:
+    again = "run again without --redo" if arguments.redo else "run again"
+    return stopping_promptly(f"interrupted; finished runs are kept, so {again} to resume")
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    if arguments.scheduler is not None and arguments.backend != "dask":
-        raise ProblemError("--scheduler needs --backend dask")
-    again = "run again without --redo" if arguments.redo else "run again"
-    with stopping_promptly(f"interrupted; finished runs are kept, so {again} to resume"):
-        return _dry_run(arguments) if arguments.dry_run else _run(arguments)
+    options = study_options(arguments)
+    with resumable(arguments):
+        return _dry_run(arguments) if arguments.dry_run else _run(arguments, options)
 
 
-def _run(arguments: argparse.Namespace) -> int:
+def _run(arguments: argparse.Namespace, options: dict[str, Any]) -> int:
     from ..experiments.errors import StudyError
     from ..experiments.runner import run_study
     from .comparison import print_summary
-    from .printing import say
 
-    options = {name: getattr(arguments, name) for name in ("jobs", "backend", "scheduler", "redo")}
     try:
         study = run_study(arguments.study, arguments.out, **options)
     except StudyError as error:
@@ -61,8 +75,7 @@ def _run(arguments: argparse.Namespace) -> int:
             from ..results.study import read_study
 
             print_summary(read_study(error.folder))
-        say(f"error: {error}", stderr=True)
-        return INCOMPLETE
+        raise
     print_summary(study)
     return 0
 
@@ -86,7 +99,12 @@ def _dry_run(arguments: argparse.Namespace) -> int:
         for parts in (plan.folder.runs, *map(plan.folder.evaluations, plan.stored.problems)):
             survey(parts)  # warns of copies
     forecast = forecast_study(plan)
-    grid = " × ".join(map(counted, study.shape, ("problem", "variant", "budget", "seed")))
+    budgets, *others = {len(study.budgets_of(problem)) for problem in study.problems}
+    grid = (
+        f"{counted(len(study.problems), 'problem')} × {counted(len(study.methods), 'variant')} × "
+        f"{'their budgets' if others else counted(budgets, 'budget')} × "
+        f"{counted(len(study.seeds), 'seed')}"
+    )
     analyses = f"{'' if forecast.analyses_are_exact else 'about '}{forecast.analyses:,}"
     if forecast.open_ended:
         analyses += f", and as many as {listing(forecast.open_ended)} may need"

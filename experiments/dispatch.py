@@ -129,7 +129,7 @@ class Dispatcher:
     def _may_be_quick(self) -> bool:
         """A user's method could take this process down, or never return."""
         study = self._plan.study
-        least_budget = min(budget or 0 for budget in study.budgets)
+        least_budget = min(cell.budget or 0 for cell in study.cells)
         return least_budget * len(self._plan.missing) <= QUICK_ANALYSES and all(
             method.name in BUILT_IN for method in study.methods
         )
@@ -175,8 +175,8 @@ class Dispatcher:
 
     def _settled(self, outcome: Outcome, workers: int) -> Outcome:
         """As it is to be stored."""
-        first = self._queue.first_of(outcome.number)
-        method = self._plan.study.methods[int(np.unravel_index(first, self._plan.study.shape)[1])]
+        study, first = self._plan.study, self._queue.first_of(outcome.number)
+        method = study.methods[study.cells[first // len(study.seeds)].variant]
         if outcome.broke_promise:
             self._distrust(method.name)
         if outcome.promised and method.name in self._untrusted:
@@ -234,20 +234,21 @@ class Dispatcher:
     def _batch(self, number: int, places: Integers) -> Batch:
         plan = self._plan
         study, labels = plan.study, plan.manifest.plan.variants
-        problems, *axes = (axis.tolist() for axis in np.unravel_index(places, study.shape))
-        tasks = [
-            Task(run_id, study.methods[m], labels[m], study.budgets[budget], study.seeds[seed])
-            for run_id, m, budget, seed in zip(plan.ids[places].tolist(), *axes, strict=True)
-        ]
-        problem, alone = study.problems[problems[0]], tasks[0].method.name in self._untrusted
+        tasks = []
+        for place in places.tolist():
+            cell, seed = divmod(place, len(study.seeds))
+            problem, variant, budget = study.cells[cell]  # a batch has one problem
+            method, label = study.methods[variant], labels[variant]
+            tasks.append(Task(int(plan.ids[place]), method, label, budget, study.seeds[seed]))
+        alone = tasks[0].method.name in self._untrusted
         return Batch(number, problem, tasks, study.log, self._threads, alone=alone)
 
 
 def _stretches(plan: StudyPlan) -> list[Integers]:
     """The missing runs, cut wherever the problem or the method changes."""
-    names = [method.name for method in plan.study.methods]
-    firsts = [m for m, name in enumerate(names) if not m or name != names[m - 1]]
-    problems = np.arange(len(plan.study.problems))[:, None]
-    starts = np.ravel_multi_index((problems, np.array(firsts), 0, 0), plan.study.shape)
-    parts = np.split(plan.missing, np.searchsorted(plan.missing, starts.ravel()))
+    study = plan.study
+    kinds = [(cell.problem.name, study.methods[cell.variant].name) for cell in study.cells]
+    firsts = [at for at in range(1, len(kinds)) if kinds[at] != kinds[at - 1]]
+    starts = np.array(firsts, np.int64) * len(study.seeds)
+    parts = np.split(plan.missing, np.searchsorted(plan.missing, starts))
     return [part for part in parts if len(part)]

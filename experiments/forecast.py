@@ -1,6 +1,5 @@
 """What a study will cost, told without running anything."""
 
-from itertools import product
 from math import log
 from typing import NamedTuple
 
@@ -10,8 +9,8 @@ from ..search.paper.methods import Generational
 from ..search.registry import MethodSpec
 from ..trusses.model import Integers
 from ..trusses.variables import Variables
+from .definition import StudyDefinition
 from .planning import StudyPlan
-from .study_file import StudyDefinition
 
 LOCAL_SEARCH_SHARE = 0.7  # of its iterations that a local search uses
 
@@ -31,28 +30,30 @@ class Forecast(NamedTuple):
 
 def forecast_study(plan: StudyPlan) -> Forecast:
     study, each = plan.study, analyses_per_run(plan.study)
-    missing = np.bincount(plan.missing // len(study.seeds), minlength=each.size).reshape(each.shape)
+    missing = np.bincount(plan.missing // len(study.seeds))
 
     analyses, size, exact = 0, 0.0, True
     open_ended: set[str] = set()
-    for p, m, b in np.argwhere(missing).tolist():
-        runs, length, method = int(missing[p, m, b]), int(each[p, m, b]), study.methods[m]
-        exact &= study.budgets[b] is not None and _is_generational(method)
+    for at in np.flatnonzero(missing).tolist():
+        problem, variant, budget = study.cells[at]
+        runs, length, method = int(missing[at]), int(each[at]), study.methods[variant]
+        exact &= budget is not None and _is_generational(method)
         if not length:
             open_ended.add(method.name)
         bests_only = study.log == "improvements" or method.load().logs_improvements_only
         analyses += runs * length
-        size += runs * _run_bytes(study.problems[p].variables, length, bests_only)
+        size += runs * _run_bytes(problem.variables, length, bests_only)
     return Forecast(analyses, exact, round(size), sorted(open_ended))
 
 
 def analyses_per_run(study: StudyDefinition) -> Integers:
-    """(problems, variants, budgets); 0 where the method alone knows when it stops."""
+    """By cell; 0 where the method alone knows when it stops."""
+    cells = ((problem, study.methods[variant], budget) for problem, variant, budget in study.cells)
     lengths = [
         budget or method.default_budget_for(problem.variables) or _analyses_in_generations(method)
-        for problem, method, budget in product(study.problems, study.methods, study.budgets)
+        for problem, method, budget in cells
     ]
-    return np.reshape(lengths, study.shape[:3])
+    return np.array(lengths)
 
 
 def _run_bytes(variables: Variables, analyses: int, bests_only: bool) -> float:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ..results.store.folder import Manifest
 from ..trusses.errors import warn
-from .study_file import StudyDefinition
+from .definition import StudyDefinition
 
 _CODE_PAGES = (
     *("cp1251", "koi8-u", "cp866", "iso8859-5"),  # Cyrillic
@@ -25,7 +25,7 @@ def with_stored_names(study: StudyDefinition, stored: Manifest, place: str) -> S
     """A run's id rests on its problem's name, so under the right name it would be done again."""
     names = {problem.name for problem in stored.problems}
     unclaimed = names - {problem.name for problem in study.problems}
-    problems = list(study.problems)
+    problems, own_budgets = list(study.problems), dict(study.own_budgets)
     for at, problem in enumerate(problems):
         misread = (name for name in misreadings(problem.name) if name in unclaimed)
         if problem.name not in names and (name := next(misread, None)):
@@ -35,4 +35,6 @@ def with_stored_names(study: StudyDefinition, stored: Manifest, place: str) -> S
                 "another folder"
             )
             problems[at] = replace(problem, name=name)
-    return replace(study, problems=problems)
+            if problem.name in own_budgets:
+                own_budgets[name] = own_budgets.pop(problem.name)
+    return replace(study, problems=problems, own_budgets=own_budgets)

@@ -1,9 +1,8 @@
 """From a study's definition, and what its folder already holds, to a plan. It writes nothing."""
 
-import json
 import os
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,18 +16,18 @@ from ..results.store.folder import (
     StoredProblem,
     StudyFolder,
     Variant,
-    canonical_json,
     folder_name,
 )
 from ..results.store.parts import runs_of
 from ..results.store.writer import finished_runs, stored_manifest
-from ..search.registry import Definition, MethodSpec, name_of
+from ..search.registry import Definition, name_of
 from ..trusses.errors import ProblemError, listing, located, printable, suggestion
 from ..trusses.fingerprint import changed_parts
-from ..trusses.model import Integers, Problem
+from ..trusses.model import Integers
+from .definition import StudyDefinition
 from .environment import REVISION, describe_environment
+from .labels import labelled
 from .misread_names import misreadings, with_stored_names
-from .study_file import StudyDefinition
 
 Redo = Iterable[str | Definition] | str | Definition
 
@@ -45,7 +44,7 @@ class StudyPlan:
     stored: Manifest | None  # as the folder has it
     finished: Integers  # the ids of the folder's runs, ascending
     manifest: Manifest  # as the folder is to have it
-    ids: Integers  # of the study's runs: by problem, then variant, budget and seed
+    ids: Integers  # of the study's runs: by cell, then seed
     missing: Integers  # places in `ids`
     redo: frozenset[str]  # methods whose stored runs are to be moved aside
 
@@ -68,7 +67,7 @@ def plan_study(
     """Raises `ProblemError` if the study cannot go to `out`, which defaults to out/<name>."""
     _check_methods(study)
     again = _methods_to_redo(study, redo)
-    folder = _output_folder(study, out)
+    folder = output_folder(study.name, out)
     stored = stored_manifest(folder)
     if stored:
         study = with_stored_names(study, stored, str(folder.path))
@@ -113,10 +112,9 @@ def _superseded(stored: Manifest | None, redo: Collection[str]) -> set[str]:
     return {*redo, *(stored.superseded if stored else ())}
 
 
-def _output_folder(study: StudyDefinition, out: str | os.PathLike[str] | None) -> StudyFolder:
+def output_folder(name: str, out: str | os.PathLike[str] | None) -> StudyFolder:
     if out is None:
-        names = (study.name, *misreadings(study.name))
-        folders = [StudyFolder(Path("out", folder_name(name))) for name in names]
+        folders = [StudyFolder(Path("out", folder_name(n))) for n in (name, *misreadings(name))]
         return next((f for f in folders if os.path.exists(f.manifest)), folders[0])  # noqa: PTH110
     if not isinstance(out, str | os.PathLike) or not os.fspath(out):
         raise ProblemError(f"out must be the path of a folder, not {out!r}")
@@ -126,32 +124,37 @@ def _output_folder(study: StudyDefinition, out: str | os.PathLike[str] | None) -
 def _manifest(
     study: StudyDefinition, folder: StudyFolder, stored: Manifest | None, superseded: set[str]
 ) -> Manifest:
-    variants = _variants(study.methods, stored.variants if stored else ())
-    with located(str(folder.path)):
-        if stored:
-            _check_same_study(study, stored)
-            _check_revisions(study, stored, folder, superseded)
-        problems = _problems(study.problems, stored.problems if stored else ())
+    with located(str(folder.path)) if stored else nullcontext():
+        variants = _variants(study, stored.variants if stored else ())
+    names = tuple(problem.name for problem in study.problems)
+    earlier = stored.plan.own_budgets if stored else {}
+    own_budgets = {name: budgets for name, budgets in earlier.items() if name not in names}
     manifest = Manifest(
         revision=REVISION,
         name=study.name,
         log=study.log,
         success_tolerance=study.success_tolerance,
-        problems=problems,
+        problems=_problems(study, stored.problems if stored else ()),
         variants=variants,
         plan=Plan(
-            problems=tuple(problem.name for problem in study.problems),
+            problems=names,
             variants=tuple(variant.label for variant in variants[: len(study.methods)]),
             budgets=tuple(study.budgets),
             seeds=study.seeds,
+            own_budgets=own_budgets | {name: (*own,) for name, own in study.own_budgets.items()},
         ),
         environments=stored.environments if stored else (),
     )
+    if stored:
+        with located(str(folder.path)):
+            _check_same_study(manifest, stored)
+            _check_revisions(study, stored, folder, superseded)
+            _check_problems(study, stored)
     return with_environment(manifest, describe_environment())
 
 
-def _check_same_study(study: StudyDefinition, stored: Manifest) -> None:
-    if stored.name not in (study.name, *misreadings(study.name)) and not _extends(study, stored):
+def _check_same_study(study: Manifest, stored: Manifest) -> None:
+    if stored.name not in (study.name, *misreadings(study.name)) and not study.covers(stored):
         raise ProblemError(
             f'holds the study "{stored.name}", and this one is "{study.name}"; give another folder'
         )
@@ -185,94 +188,50 @@ def _check_revisions(
         )
 
 
-def _extends(study: StudyDefinition, stored: Manifest) -> bool:
-    """Whether the study asks for every run that the stored one does."""
-    plan = stored.plan
-    variants = {_identity(v) for v in stored.variants if v.label in plan.variants}
-    return (
-        set(plan.problems) <= {problem.name for problem in study.problems}
-        and variants <= {_identity(_variant(method)) for method in study.methods}
-        and set(plan.budgets) <= set(study.budgets)
-        and all(seed in study.seeds for seed in plan.seeds)
-    )
-
-
-def _problems(
-    problems: Sequence[Problem], stored: Sequence[StoredProblem]
-) -> tuple[StoredProblem, ...]:
-    earlier = {entry.name: entry for entry in stored}
-    taken = [entry.folder for entry in stored]
-    entries = []
-    for problem in problems:
-        entry = earlier.pop(problem.name, None)
-        if entry is None:
-            taken.append(folder_name(problem.name, taken))
-            entry = StoredProblem.of(problem, taken[-1])
-        if changed := changed_parts(entry.fingerprint, problem):
+def _check_problems(study: StudyDefinition, stored: Manifest) -> None:
+    entries = {entry.name: entry for entry in stored.problems}
+    for problem in study.problems:
+        entry = entries.get(problem.name)
+        if entry and (changed := changed_parts(entry.fingerprint, problem)):
             raise ProblemError(
                 f'the problem "{problem.name}" has changed since its runs were stored: it differs '
                 f"in {listing(changed)} from problems/{entry.folder}.toml; {_CURE}"
             )
-        entries.append(entry)
+
+
+def _problems(study: StudyDefinition, stored: Sequence[StoredProblem]) -> tuple[StoredProblem, ...]:
+    earlier = {entry.name: entry for entry in stored}
+    taken = [entry.folder for entry in stored]
+    entries = []
+    for problem in study.problems:
+        entry = earlier.pop(problem.name, None)
+        if entry is None:
+            taken.append(folder_name(problem.name, taken))
+            entry = StoredProblem.of(problem, taken[-1])
+        origin = study.origins.get(problem.name)
+        entries.append(entry.model_copy(update=origin._asdict()) if origin else entry)
     return (*entries, *earlier.values())
 
 
-def _variants(methods: Sequence[MethodSpec], stored: Sequence[Variant]) -> tuple[Variant, ...]:
+def _variants(study: StudyDefinition, stored: Sequence[Variant]) -> tuple[Variant, ...]:
     """The study's variants and then the folder's others, each labelled by what sets it apart."""
-    variants: dict[tuple[str, str], Variant] = {}
-    for variant in [*map(_variant, methods), *stored]:
-        variants.setdefault(_identity(variant), variant)
-
-    siblings = defaultdict(list)
-    for variant in variants.values():
-        siblings[variant.method].append(variant.parameters)
-    swept = {method: _differing(parameters) for method, parameters in siblings.items()}
-    revisions = {method.name: method.revision for method in methods}
-    assumed = {_identity(variant): variant.assumed_source for variant in stored}
-    return tuple(
-        _labelled(variant, swept[variant.method]).model_copy(
-            update={
-                "revision": revisions.get(variant.method, variant.revision),
-                "assumed_source": assumed.get(_identity(variant)),
-            }
+    earlier = {variant.identity: variant for variant in stored}
+    variants = []
+    for variant in study.variants():
+        old = earlier.pop(variant.identity, variant)
+        kept = {"assumed_source": old.assumed_source, "sampled": variant.sampled or old.sampled}
+        variants.append(variant.model_copy(update=kept))
+    revisions = {method.name: method.revision for method in study.methods}
+    for old in earlier.values():
+        variants.append(
+            old.model_copy(update={"revision": revisions.get(old.method, old.revision)})
         )
-        for variant in variants.values()
-    )
-
-
-def _variant(method: MethodSpec) -> Variant:
-    name, parameters, source = method.name, method.parameters, method.source
-    return Variant(label=name, method=name, parameters=parameters, swept={}, source=source)
-
-
-def _identity(variant: Variant) -> tuple[str, str]:
-    return variant.method, canonical_json(variant.parameters)
-
-
-def _differing(tables: Sequence[dict[str, Any]]) -> set[str]:
-    """The keys whose values are not the same in all tables."""
-    spellings = [{(key, _spelt(value)) for key, value in table.items()} for table in tables]
-    return {key for key, _ in set.union(*spellings) - set.intersection(*spellings)}
-
-
-def _labelled(variant: Variant, keys: set[str]) -> Variant:
-    swept = {key: value for key, value in variant.parameters.items() if key in keys}
-    label = " ".join([variant.method, *(f"{key}={_spelt(value)}" for key, value in swept.items())])
-    return variant.model_copy(update={"label": label, "swept": swept})
-
-
-def _spelt(value: Any) -> str:
-    """A value as JSON, but a plain word without its quotes."""
-    if isinstance(value, str) and value.isidentifier() and value not in ("true", "false", "null"):
-        return value
-    return json.dumps(value, ensure_ascii=False, separators=(",", ":"), sort_keys=True)
+    return labelled(variants, firm=len(study.methods))
 
 
 def _doubts(stored: Manifest, manifest: Manifest, redo: frozenset[str]) -> Iterator[str]:
-    sources = {_identity(variant): variant.source for variant in stored.variants if variant.source}
-    edited = {
-        v.method for v in manifest.variants if sources.get(_identity(v), v.source) != v.source
-    }
+    sources = {variant.identity: variant.source for variant in stored.variants if variant.source}
+    edited = {v.method for v in manifest.variants if sources.get(v.identity, v.source) != v.source}
     for method in sorted(edited - _superseded(stored, redo)):
         yield (
             f"the code of {method} has changed, and its stored runs are kept; "

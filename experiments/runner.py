@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ..trusses.errors import warn
 from .dispatch import Backend, Dispatcher, open_workers
 from .errors import StudyError
-from .planning import Redo, plan_study
+from .planning import Redo, StudyPlan, plan_study
 from .progress_bar import ProgressBar
 from .storing import open_store
 from .study_file import read_study_file
@@ -40,8 +40,15 @@ def run_study(
     `redo` lists methods whose runs are all done again, as after an edit. Their stored runs move to
     a study folder of their own, under superseded/ in `out`.
     """
-    definition = read_study_file(study)
-    plan = plan_study(definition, out, redo)
+    plan = plan_study(read_study_file(study), out, redo)
+    complete(plan, jobs, backend, scheduler, progress)
+    return read_and_warn(plan.folder.path)
+
+
+def complete(
+    plan: StudyPlan, jobs: int | None, backend: Backend, scheduler: str | None, progress: bool
+) -> None:
+    """Do the plan's missing runs, and store them."""
     try:
         with (
             ProgressBar("analyses", quiet=not progress) as bar,
@@ -55,12 +62,11 @@ def run_study(
                 store.add(outcome)
     except StudyError as error:
         if error.folder:
-            _read_and_warn(error.folder)
+            read_and_warn(error.folder)
         raise
-    return _read_and_warn(plan.folder.path)
 
 
-def _read_and_warn(folder: Path) -> "Study":
+def read_and_warn(folder: Path) -> "Study":
     from ..results.report.verdict import mixed_versions
     from ..results.study import read_study
 

@@ -3,11 +3,9 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
-
-import tomli_w
 
 from ..formats.problem.writer import dump_problem
+from ..results.store.folder import StudyFolder
 from ..results.store.lock import lock_folder
 from ..results.store.schema import encode
 from ..results.store.writer import StudyWriter
@@ -15,10 +13,11 @@ from ..search.registry import MethodSpec, with_source
 from ..search.run import Run
 from ..trusses.errors import warn
 from ..trusses.model import Integers, Problem
+from .definition import StudyDefinition
 from .environment import describe_environment
 from .errors import StudyError
 from .planning import StudyPlan, version_doubts, with_environment
-from .study_file import StudyDefinition
+from .study_text import study_text
 from .workers.batch import Outcome, Task, log_table, run_row
 
 
@@ -62,14 +61,19 @@ def open_store(plan: StudyPlan) -> Iterator[Store]:
         plan = plan.up_to_date()
         for doubt in plan.doubts():
             warn(f"{plan.folder.path}: {doubt}")
-        try:
+        with writing_to(plan.folder):
             yield Store(plan, is_locked)
-        except OSError as error:
-            raise StudyError(
-                f"{plan.folder.path}: cannot be written: {error.strerror or error}. The runs "
-                "stored so far are kept; make room on the disk or mend it, and run again to "
-                "resume"
-            ) from error
+
+
+@contextmanager
+def writing_to(folder: StudyFolder) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise StudyError(
+            f"{folder.path}: cannot be written: {error.strerror or error}. The runs stored so far "
+            "are kept; make room on the disk or mend it, and run again to resume"
+        ) from error
 
 
 def study_of_one(
@@ -98,39 +102,4 @@ def _files(plan: StudyPlan) -> dict[Path, str]:
     files = {folder.problem_file(stored[p.name]): dump_problem(p) for p in study.problems}
     for source, texts in {m.source: m.texts for m in study.methods if m.source}.items():
         files |= {folder.method_file(source, module): text for module, text in texts.items()}
-    return files | {folder.study_file: study.text or _study_text(plan)}
-
-
-def _study_text(plan: StudyPlan) -> str:
-    """For a study that had no file. It names the folder's own copies of the problems."""
-    study, seeds = plan.study, plan.study.seeds
-    files = {entry.name: plan.folder.problem_file(entry) for entry in plan.manifest.problems}
-    settings = {
-        "name": study.name,
-        "description": study.description or None,
-        "problems": [
-            files[problem.name].relative_to(plan.folder.path).as_posix()
-            for problem in study.problems
-        ],
-        "seeds": len(seeds) if seeds == range(len(seeds)) else list(seeds),
-        "budget": study.budgets[0] if len(study.budgets) == 1 else list(study.budgets),
-        "log": None if study.log == "all" else study.log,
-        "success_tolerance": study.success_tolerance,
-        "methods": [{"name": m.name, **_unswept(m.parameters)} for m in study.methods],
-    }
-    return tomli_w.dumps({key: value for key, value in settings.items() if value is not None})
-
-
-def _unswept(parameters: dict[str, Any]) -> dict[str, Any]:
-    return {
-        key: [value] if isinstance(value, list) else value  # a bare list would be swept
-        for key, value in parameters.items()
-        if not _holds_none(value)
-    }
-
-
-def _holds_none(value: Any) -> bool:
-    """TOML has no way to write it."""
-    if isinstance(value, dict | list):
-        return any(map(_holds_none, value.values() if isinstance(value, dict) else value))
-    return value is None
+    return files | {folder.study_file: study.text or study_text(plan.manifest, study.description)}

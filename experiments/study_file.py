@@ -2,30 +2,33 @@
 
 import os
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
-from itertools import product
-from math import prod
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, NamedTuple, TypeVar
 
 from pydantic import BeforeValidator, Field, ValidatorFunctionWrapHandler, WrapValidator
 
 from ..formats.problem.reader import load_problem, plain_values
 from ..formats.problem.schema import Tolerance
 from ..formats.text import parse_toml, read_text
-from ..formats.validation import ANY_CASE, ONE_OR_MORE, Text, TomlTable, fold_key, shown
-from ..results.store.folder import LogMode, canonical_json
-from ..search.driver.active_run import BUDGETS, SEEDS
-from ..search.registry import MethodSpec, with_source
+from ..formats.validation import ANY_CASE, ONE_OR_MORE, Text, TomlTable, shown
+from ..results.store.folder import Identity, LogMode, Scale
+from ..search.driver.active_run import SEEDS
+from ..search.registry import MethodSpec
 from ..trusses.errors import ProblemError, listing, located, printable, suggestion, warn
 from ..trusses.fingerprint import doubt_of_target, fingerprint
 from ..trusses.model import Problem
-from .optimization import resolve_any_case
+from .definition import Origin, StudyDefinition, identity_of
+from .labels import labelled
+from .sweeps.fields import SOME, Budgets, whole
+from .sweeps.methods import MethodSweep, is_method
+from .sweeps.problems import ProblemSweep, is_sweep
 
 MAX_RUNS = 10_000_000
 MAX_VARIANTS = 100_000
+MAX_PROBLEMS = 10_000  # that sweeps may make; each is held in memory, and stored as a file
 
 _BUNDLED = Path(__file__).parent / "studies"
 _FROM_PYTHON = Path("study")  # a dict is read as a file of this name in the current folder
@@ -33,34 +36,10 @@ _FROM_PYTHON = Path("study")  # a dict is read as a file of this name in the cur
 T = TypeVar("T", bound=Hashable)
 
 
-@dataclass(frozen=True)
-class StudyDefinition:
-    """A run for every problem, method, budget and seed."""
-
-    name: str
-    problems: Sequence[Problem]
-    methods: Sequence[MethodSpec]  # one per variant
-    budgets: Sequence[int | None]
-    seeds: Sequence[int]
-    log: LogMode
-    text: str | None = None  # of its file, if it has one
-    success_tolerance: float | None = None  # replaces every problem's own
-    description: str = ""
-
-    @property
-    def shape(self) -> tuple[int, int, int, int]:
-        return len(self.problems), len(self.methods), len(self.budgets), len(self.seeds)
-
-
-def _whole(value: object) -> object:
-    """TOML reads 1e4 as a float."""
-    return int(value) if isinstance(value, float) and value.is_integer() else value
-
-
 def _count_or_list(value: object, validate: ValidatorFunctionWrapHandler) -> Sequence[int]:
     if isinstance(value, list):
         return tuple(validate(value))
-    count = _whole(value)
+    count = whole(value)
     if type(count) is not int or count < 1:
         raise ValueError(f"give a count of at least 1, or a list of seeds; not {shown(value)}")
     if count > MAX_RUNS:
@@ -73,31 +52,23 @@ def _name_or_problem(value: object, validate: ValidatorFunctionWrapHandler) -> o
 
 
 def _as_method_table(entry: object) -> object:
-    return {"name": entry} if _is_method(entry) else entry
+    return {"name": entry} if is_method(entry) else entry
 
 
-def _is_method(entry: object) -> bool:
-    return isinstance(entry, str) or callable(entry)
-
-
-_Seed = Annotated[int, Field(strict=True, ge=SEEDS.least, le=SEEDS.most), BeforeValidator(_whole)]
-_Budget = Annotated[
-    int, Field(strict=True, ge=BUDGETS.least, le=BUDGETS.most), BeforeValidator(_whole)
-]
+_Seed = Annotated[int, Field(strict=True, ge=SEEDS.least, le=SEEDS.most), BeforeValidator(whole)]
 _Problem = Annotated[Text, WrapValidator(_name_or_problem)]
 _Method = Annotated[dict[str, Any], BeforeValidator(_as_method_table)]
-_SOME = Field(min_length=1)
 
 
 class _StudyTable(TomlTable):
-    name: Annotated[Text, _SOME] | None = None
+    name: Annotated[Text, SOME] | None = None
     description: Text = ""
-    problems: Annotated[list[_Problem], _SOME, ONE_OR_MORE]
-    seeds: Annotated[list[_Seed], _SOME, WrapValidator(_count_or_list)]
-    budget: Annotated[list[_Budget], _SOME, ONE_OR_MORE] | None = None
+    problems: Annotated[list[_Problem], SOME, ONE_OR_MORE]
+    seeds: Annotated[list[_Seed], SOME, WrapValidator(_count_or_list)]
+    budget: Budgets | None = None
     log: Annotated[LogMode, ANY_CASE] = "all"
     success_tolerance: Tolerance | None = None
-    methods: Annotated[list[_Method], _SOME, ONE_OR_MORE]
+    methods: Annotated[list[_Method], SOME, ONE_OR_MORE]
 
 
 def bundled_studies() -> list[str]:
@@ -122,52 +93,36 @@ def _define(settings: Mapping[str, Any], path: Path, text: str | None) -> StudyD
         if not isinstance(seeds, range):
             seeds = _once(seeds, f"{path}: seeds")
         budgets = _once(table.budget or [None], f"{path}: budget")
-        sweeps = [_Sweep(number, entry) for number, entry in enumerate(table.methods, start=1)]
-        _check_size(len(table.problems), sum(map(len, sweeps)), len(budgets), len(seeds))
-        problems, methods = _load_problems(table.problems, path), _expand(sweeps, path.parent)
-    name = table.name or path.stem
-    return StudyDefinition(
-        name,
-        problems,
-        methods,
-        budgets,
-        seeds,
-        table.log,
-        text,
-        table.success_tolerance,
-        table.description,
-    )
-
-
-class _Sweep:
-    """One [[methods]] table: a method, and the values that each parameter takes."""
-
-    def __init__(self, number: int, entry: Mapping[str, Any]) -> None:
-        self.place = f"method {number}"
-        self.values = {key: v if isinstance(v, list) else [v] for key, v in entry.items()}
-        keys = [key for key in entry if fold_key(key) == "name"]
-        with located(self.place):
-            if len(keys) != 1 or not _is_method(entry[keys[0]]):
-                raise ProblemError('give it one name, as in name = "angel"')
-            self.name = self.values.pop(keys[0])[0]
-            for key, values in self.values.items():
-                if fold_key(key) in ("problems", "seeds", "budget", "log", "success_tolerance"):
-                    raise ProblemError(
-                        f"{key} applies to the whole study; move it above the first [[methods]]"
-                    )
-                if not values:
-                    raise ProblemError(f"{key} is an empty list; give it a value, or leave it out")
-
-    def __len__(self) -> int:
-        return min(prod(map(len, self.values.values())), 2**31 - 1)
-
-    def expand(self, folder: Path) -> list[MethodSpec]:
-        grid = product(*self.values.values())
-        with located(self.place):
-            return [
-                resolve_any_case(self.name, dict(zip(self.values, point, strict=True)), folder)
-                for point in grid
-            ]
+        entries = [
+            ProblemSweep(entry, f"problem {number}") if is_sweep(entry) else entry
+            for number, entry in enumerate(table.problems, start=1)
+        ]
+        sweeps = []
+        for number, entry in enumerate(table.methods, start=1):
+            with located(f"method {number}"):
+                sweeps.append(MethodSweep(entry, path.parent))
+        _check_size(entries, sum(sweep.size for sweep in sweeps), len(budgets), len(seeds))
+        problems, variants = _problems(entries, budgets, path), _variants(sweeps, path)
+        study = StudyDefinition(
+            name=table.name or path.stem,
+            problems=[entry.problem for entry in problems.values()],
+            methods=[entry.method for entry in variants.values()],
+            budgets=budgets,
+            seeds=seeds,
+            log=table.log,
+            text=text,
+            success_tolerance=table.success_tolerance,
+            description=table.description,
+            own_budgets={
+                name: p.budgets for name, p in problems.items() if p.budgets is not budgets
+            },
+            origins={name: p.origin for name, p in problems.items() if p.origin},
+            labels={key: v.label for key, v in variants.items() if v.label},
+            sampled={key: v.sampled for key, v in variants.items() if v.sampled},
+        )
+        if study.labels:
+            labelled(study.variants(), firm=len(variants))  # refuses one label for two
+    return study
 
 
 def _find_file(source: object) -> Path:
@@ -191,48 +146,96 @@ def _once(values: Sequence[T], place: str) -> list[T]:
     return list(counts)
 
 
-def _check_size(problems: int, variants: int, budgets: int, seeds: int) -> None:
-    if variants > MAX_VARIANTS:
+def _check_size(entries: Sequence[Any], variants: int, budgets: int, seeds: int) -> None:
+    """Before any sweep is expanded."""
+    sweeps = [entry for entry in entries if isinstance(entry, ProblemSweep)]
+    swept = sum(sweep.size for sweep in sweeps)
+    for size, most, noun in (
+        (variants, MAX_VARIANTS, "variants"),
+        (swept, MAX_PROBLEMS, "problems"),
+    ):
+        if size > most:
+            raise ProblemError(
+                f"its sweeps give more than the limit of {most:,} {noun}; shorten the lists"
+            )
+    problems = len(entries) - len(sweeps) + swept
+    further = sum(sweep.size * (len(sweep.budgets) - budgets) for sweep in sweeps if sweep.budgets)
+    if (runs := (problems * budgets + further) * variants * seeds) > MAX_RUNS:
+        each = "their" if further else f"{budgets:,}"
         raise ProblemError(
-            f"its sweeps give more than the limit of {MAX_VARIANTS:,} variants; shorten the lists"
-        )
-    if (runs := problems * variants * budgets * seeds) > MAX_RUNS:
-        raise ProblemError(
-            f"{problems:,} problems × {variants:,} variants × {budgets:,} budgets × {seeds:,} "
+            f"{problems:,} problems × {variants:,} variants × {each} budgets × {seeds:,} "
             f"seeds are {runs:,} runs, and the limit is {MAX_RUNS:,}; split the study"
         )
 
 
-def _load_problems(sources: Sequence[Any], path: Path) -> list[Problem]:
-    _once([source for source in sources if isinstance(source, str)], f"{path}: problems")
-    problems: dict[str, tuple[str, Problem]] = {}
-    for number, source in enumerate(sources, start=1):
-        label = source if isinstance(source, str) else f"problem {number}"
-        with nullcontext() if isinstance(source, str) else located(label):
-            problem = load_problem(source, folder=path.parent)
-        if doubt := doubt_of_target(problem):
+class _ListedProblem(NamedTuple):
+    place: str
+    problem: Problem
+    origin: Origin | None
+    budgets: Sequence[int | None]
+
+
+def _problems(
+    entries: Sequence[Any], budgets: Sequence[int | None], path: Path
+) -> dict[str, _ListedProblem]:
+    """By name. A problem that several entries give has all their budgets."""
+    _once([entry for entry in entries if isinstance(entry, str)], f"{path}: problems")
+    problems: dict[str, _ListedProblem] = {}
+    for listed in _each_problem(entries, budgets, path):
+        if doubt := doubt_of_target(listed.problem):
             warn(doubt)
-            problem = replace(problem, best_known=None)
-        first_label, first = problems.setdefault(problem.name, (label, problem))
-        if fingerprint(first) != fingerprint(problem):
+            listed = listed._replace(problem=replace(listed.problem, best_known=None))
+        first = problems.setdefault(name := listed.problem.name, listed)
+        if first is not listed and fingerprint(first.problem) != fingerprint(listed.problem):
             raise ProblemError(
-                f'problems: {first_label} and {label} are both named "{problem.name}", '
+                f'problems: {first.place} and {listed.place} are both named "{name}", '
                 "and results are stored by name; change the name in one of them"
             )
-    return [problem for _, problem in problems.values()]
+        if further := [budget for budget in listed.budgets if budget not in first.budgets]:
+            problems[name] = first._replace(budgets=[*first.budgets, *further])
+    return problems
 
 
-def _expand(sweeps: Sequence[_Sweep], folder: Path) -> list[MethodSpec]:
-    """Each variant once, since grids may overlap."""
-    variants: dict[tuple[str, str], MethodSpec] = {}
+def _each_problem(
+    entries: Iterable[Any], budgets: Sequence[int | None], path: Path
+) -> Iterator[_ListedProblem]:
+    for number, entry in enumerate(entries, start=1):
+        place, own = entry if isinstance(entry, str) else f"problem {number}", budgets
+        with nullcontext() if isinstance(entry, str) else located(place):
+            if isinstance(entry, ProblemSweep):
+                found = entry.expand(path.parent, f"{path}: {place}")
+                own = _once(entry.budgets, f"{path}: {place}: budget") if entry.budgets else budgets
+            else:
+                found = [(load_problem(entry, folder=path.parent), None)]
+        yield from (_ListedProblem(place, problem, origin, own) for problem, origin in found)
+
+
+class _ListedVariant(NamedTuple):
+    method: MethodSpec
+    label: str | None
+    sampled: dict[str, Scale]
+
+
+def _variants(sweeps: Sequence[MethodSweep], path: Path) -> dict[Identity, _ListedVariant]:
+    """Each variant once, since grids may overlap. The first label that it is given holds."""
+    variants: dict[Identity, _ListedVariant] = {}
     given: dict[str, object] = {}
-    for sweep in sweeps:
-        methods = with_source(sweep.expand(folder))
+    for number, sweep in enumerate(sweeps, start=1):
+        with located(place := f"method {number}"):
+            methods = sweep.expand(f"{path}: {place}")
         name = methods[0].name
-        if callable(sweep.name) and given.setdefault(name, sweep.name) is not sweep.name:
+        if callable(sweep.method) and given.setdefault(name, sweep.method) is not sweep.method:
             raise ProblemError(
-                f"{sweep.place}: two different methods are named {name}, and results are stored "
+                f"{place}: two different methods are named {name}, and results are stored "
                 "by name; give each a name of its own, or make the difference a parameter"
             )
-        variants |= {(name, canonical_json(method.parameters)): method for method in methods}
-    return [*variants.values()]
+        for method in methods:
+            label, sampled = sweep.label, sweep.scales(method)
+            if earlier := variants.get(key := identity_of(method)):
+                if earlier.label and label not in (None, earlier.label):
+                    warn(
+                        f'{path}: {place}: "{label}" repeats "{earlier.label}", and is run as that'
+                    )
+                label, sampled = earlier.label or label, earlier.sampled or sampled
+            variants[key] = _ListedVariant(method, label, sampled)
+    return variants

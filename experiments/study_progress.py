@@ -19,7 +19,7 @@ class StudyProgress:
 
     def __init__(self, plan: StudyPlan, bar: ProgressBar) -> None:
         self._plan, self._bar = plan, bar
-        self._lengths = analyses_per_run(plan.study).ravel().astype(float)
+        self._lengths = analyses_per_run(plan.study).astype(float)
         self._runs = len(plan.ids)
         self._analyses = 0
         self._planned = 0.0  # analyses of the unfinished runs, but for the open-ended ones

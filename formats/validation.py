@@ -68,12 +68,12 @@ _NUMERAL = re.compile(
 )
 
 
-def _unquoted(value: object) -> object:
+def unquoted(value: object) -> object:
     """`value` with its numerals as numbers. A comma is not plain: "1,250" may be either."""
     if isinstance(value, list):
-        return [_unquoted(entry) for entry in value]
+        return [unquoted(entry) for entry in value]
     if isinstance(value, dict):
-        return {key: _unquoted(entry) for key, entry in value.items()}
+        return {key: unquoted(entry) for key, entry in value.items()}
     if isinstance(value, str) and _NUMERAL.fullmatch(text := value.strip().replace("−", "-")):
         digits = "".join(text.split())
         with suppress(ValueError):  # thousands of digits
@@ -133,7 +133,7 @@ class TomlTable(BaseModel):
             spellings[folded] = key
         numeric = _numeric_keys(cls)
         return {
-            folded: _unquoted(table[key]) if folded in numeric else table[key]
+            folded: unquoted(table[key]) if folded in numeric else table[key]
             for folded, key in spellings.items()
         }
 

@@ -62,13 +62,25 @@ def load_problem(
         if id(source) not in _checked:
             _recheck(source)
         return source
+    table, origin, beside = read_tables(source, Path(folder))
+    return problem_from_table(table, origin, folder=beside)
+
+
+def read_tables(source: object, folder: Path) -> tuple[dict[str, Any], str, Path]:
+    """A problem's tables, what messages call them, and the folder of the files that they name."""
+    if isinstance(source, Problem):
+        return problem_table(source), source.name, folder
     if isinstance(source, Mapping):
-        return problem_from_table(_as_in_a_file(source), folder=Path(folder))
-    path = _find_file(source, Path(folder))
+        return _as_in_a_file(source), "problem", folder
+    path = _find_file(source, folder)
     text = read_text(path)
     with located(str(path)):
         _check_counts(text)
-    return problem_from_table(parse_toml(text, str(path)), str(path), folder=path.parent)
+    return (
+        parse_toml(text, str(path)),
+        str(path),
+        folder if path.parent == _BUNDLED else path.parent,
+    )
 
 
 def save_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
@@ -119,7 +131,8 @@ def _build(table: Mapping[str, Any], origin: str, folder: Path) -> tuple[Problem
         builder = Builder(parsed)
         problem = builder.build(Path(origin).stem, folder)
         # The tests check the bundled trusses; the large ones would load SciPy each time.
-        return problem, builder.doubts + ([] if folder == _BUNDLED else check_shape(problem))
+        is_bundled = Path(origin).parent == _BUNDLED
+        return problem, builder.doubts + ([] if is_bundled else check_shape(problem))
 
 
 def _as_in_a_file(source: Mapping[str, Any]) -> dict[str, Any]:

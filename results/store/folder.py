@@ -7,7 +7,6 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
-from math import prod
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
@@ -32,6 +31,8 @@ from .schema import DesignLayout
 FORMAT = 3  # of the files; raise it when an older release would misread them
 
 LogMode = Literal["all", "improvements"]
+Scale = Literal["linear", "log"]
+Identity = tuple[str, str]  # of a variant
 
 # "=" would read as a Hive partition, and a folder read skips names that start with "." or "_".
 _UNSAFE_NAME = re.compile(
@@ -70,6 +71,8 @@ class StoredProblem(_ManifestPart):
     shape: int = 0  # variables
     continuous: tuple[int, ...] = ()  # places in a design
     fingerprint: dict[str, str]  # a hash per part of the mechanics
+    base: str | None = None  # the name of the problem that a sweep made it from
+    swept: dict[str, Any] = Field(default_factory=dict)  # the changes to that, by key
 
     @classmethod
     def of(cls, problem: Problem, folder: str) -> Self:
@@ -96,6 +99,12 @@ class Variant(_ManifestPart):
     source: str | None = None  # the hash of a user's method, as the study last had it
     assumed_source: str | None = None  # for runs of older formats, which have none of their own
     revision: int = 1  # of the method; its runs of two revisions are never mixed
+    given_label: str | None = None  # by the study file; `label` begins with it
+    sampled: dict[str, Scale] = Field(default_factory=dict)  # parameters that a sample gave
+
+    @property
+    def identity(self) -> Identity:
+        return identity(self.method, self.parameters)
 
 
 class Plan(_ManifestPart):
@@ -105,10 +114,16 @@ class Plan(_ManifestPart):
     variants: tuple[str, ...]  # labels
     budgets: tuple[int | None, ...]
     seeds: Seeds
+    # By problem, also for those of earlier plans. They take the place of `budgets`.
+    own_budgets: dict[str, tuple[int | None, ...]] = Field(default_factory=dict)
+
+    def budgets_of(self, problem: str) -> tuple[int | None, ...]:
+        return self.own_budgets.get(problem, self.budgets)
 
     @property
     def runs(self) -> int:
-        return prod(map(len, (self.problems, self.variants, self.budgets, self.seeds)))
+        budgets = sum(len(self.budgets_of(problem)) for problem in self.problems)
+        return budgets * len(self.variants) * len(self.seeds)
 
 
 class Environment(_ManifestPart):
@@ -164,10 +179,28 @@ class Manifest(_ManifestPart):
 
     def cells(self) -> Iterator[Cell]:
         problems = {problem.name: problem for problem in self.problems}
+        variants = self.planned_variants()
+        for name in self.plan.problems:
+            for variant, budget in product(variants, self.plan.budgets_of(name)):
+                yield Cell(problems[name], variant, budget)
+
+    def covers(self, other: "Manifest") -> bool:
+        """Whether its plan asks for every run that the other's does."""
+        own, wanted = self.plan, other.plan
+        seeds = own.seeds if isinstance(own.seeds, range) else set(own.seeds)
+        return (
+            set(wanted.problems) <= set(own.problems)
+            and all(
+                {*wanted.budgets_of(name)} <= {*own.budgets_of(name)} for name in wanted.problems
+            )
+            and {v.identity for v in other.planned_variants()}
+            <= {v.identity for v in self.planned_variants()}
+            and all(seed in seeds for seed in wanted.seeds)
+        )
+
+    def planned_variants(self) -> list[Variant]:
         variants = {variant.label: variant for variant in self.variants}
-        plan = self.plan
-        for name, label, budget in product(plan.problems, plan.variants, plan.budgets):
-            yield Cell(problems[name], variants[label], budget)
+        return [variants[label] for label in self.plan.variants]
 
     def planned_run_ids(self) -> Integers:
         """An array of (cells, seeds)."""
@@ -200,8 +233,12 @@ class StudyFolder:
     def superseded(self) -> Path:
         return self.path / "superseded"
 
+    @property
+    def methods(self) -> Path:
+        return self.path / "methods"
+
     def method_file(self, source: str, module: str) -> Path:
-        return self.path / "methods" / source / f"{module}.py"
+        return self.methods / source / f"{module}.py"
 
     def evaluations(self, problem: StoredProblem) -> Path:
         return self.path / "evaluations" / problem.folder
@@ -256,6 +293,10 @@ def parquet_files(folder: Path) -> list[Path]:
 def canonical_json(value: Mapping[str, Any] | list[Any]) -> str:
     """The one spelling of a value, as in the column `parameters`."""
     return json.dumps(value, sort_keys=True)
+
+
+def identity(method: str, parameters: Mapping[str, Any]) -> Identity:
+    return method, canonical_json(parameters)
 
 
 def folder_name(name: str, taken: Iterable[str] = ()) -> str:

@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...trusses.model import Integers
+from .folder import Manifest
 from .migration import StoredProblems
 from .parts import Part, open_part, relabelled, survey
 from .schema import LATER_COLUMNS, PAPER_PARAMETERS, RUNS
@@ -35,8 +36,8 @@ def read_batches(
                 yield batch.cast(wanted)
 
 
-def read_runs(problems: StoredProblems) -> pd.DataFrame:
-    """The finished runs in the order of the study file, with a column per parameter."""
+def read_run_table(problems: StoredProblems) -> pa.Table:
+    """The runs that count, each once, with every column of `RUNS`."""
     manifest, parts = problems.manifest, survey(problems.folder.runs)
     required = [name for name in RUNS.names if name not in LATER_COLUMNS]
     batches = read_batches(parts, RUNS, required, optional=LATER_COLUMNS)
@@ -44,27 +45,45 @@ def read_runs(problems: StoredProblems) -> pd.DataFrame:
     table = pa.concat_tables([RUNS.empty_table(), *tables])
     if any(len(part.repeats) for part in parts):  # one of the two may have older labels
         table = relabelled(table, manifest)
-    runs: pd.DataFrame = table.to_pandas()
+    names = pa.array([problem.name for problem in manifest.problems], pa.string())
+    is_superseded = pc.is_in(table["method"], pa.array(manifest.superseded, pa.string()))
+    return table.filter(pc.and_not(pc.is_in(table["problem"], names), is_superseded))
+
+
+def read_runs(problems: StoredProblems) -> pd.DataFrame:
+    """The finished runs in the study file's order, with a column per swept key and parameter."""
+    manifest = problems.manifest
+    runs: pd.DataFrame = read_run_table(problems).to_pandas()
     places = {
         "problem": {problem.name: place for place, problem in enumerate(manifest.problems)},
         "variant": {variant.label: place for place, variant in enumerate(manifest.variants)},
     }
-    counts = runs["problem"].isin(list(places["problem"])) & ~runs["method"].isin(
-        manifest.superseded
-    )
-    runs = runs[counts].sort_values(
+    runs = runs.sort_values(
         ["problem", "budget", "variant", "seed"],
         key=lambda column: column.map(places[name]) if (name := column.name) in places else column,
         ignore_index=True,
     )
-    return runs.join(_further_parameters(runs["parameters"]))
+    runs = runs.join(_swept_keys(runs["problem"], manifest))
+    return runs.join(_further_parameters(runs["parameters"], taken=list(runs.columns)))
 
 
-def _further_parameters(texts: "pd.Series[str]") -> pd.DataFrame:
+def _swept_keys(names: "pd.Series[str]", manifest: Manifest) -> pd.DataFrame:
+    rows = [
+        {
+            key: json.dumps(v) if isinstance(v, list | dict) else v
+            for key, v in problem.swept.items()
+        }
+        for problem in manifest.problems
+    ]
+    values = pd.DataFrame(rows, index=[problem.name for problem in manifest.problems])
+    return values.reindex(names).set_axis(names.index)
+
+
+def _further_parameters(texts: "pd.Series[str]", taken: Sequence[str]) -> pd.DataFrame:
     codes, distinct = pd.factorize(texts)
     values = pd.DataFrame([json.loads(text) for text in distinct])
     further = values.drop(columns=list(PAPER_PARAMETERS), errors="ignore")
-    renamed = further.rename(columns={name: f"parameter_{name}" for name in RUNS.names})
+    renamed = further.rename(columns={name: f"parameter_{name}" for name in taken})
     return renamed.take(codes).set_axis(texts.index)
 
 
