@@ -10,12 +10,15 @@ from .analysis.ratios import ratios as ratios
 from .analysis.single_design import analyze as analyze
 from .analysis.slopes import slopes as slopes
 from .experiments.errors import StudyError as StudyError
+from .experiments.merging import merge_studies as merge_studies
 from .experiments.optimization import optimize as optimize
 from .experiments.runner import run_study as run_study
+from .experiments.tuning import tune as tune
 from .formats.problem.reader import load_problem as load_problem
 from .formats.problem.reader import save_problem as save_problem
 from .results.study import Study as Study
 from .results.study import read_study as read_study
+from .results.tuning import Tuning as Tuning
 from .search.method import Method as Method
 from .search.run import Run as Run
 from .search.space import SearchSpace as SearchSpace

@@ -8,12 +8,24 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
+from ..experiments.errors import StudyError
 from ..trusses.errors import ProblemError
-from .options import BAD_INPUT, INTERRUPTED
+from .options import BAD_INPUT, INCOMPLETE, INTERRUPTED
 from .streams import forgiving_streams
 
 # Each module has a one-line docstring, `add_arguments(parser)` and `execute(arguments) -> status`.
-COMMANDS = ("problems", "import", "analyze", "optimize", "export", "run", "compare", "report")
+COMMANDS = (
+    "problems",
+    "import",
+    "analyze",
+    "optimize",
+    "export",
+    "run",
+    "tune",
+    "merge",
+    "compare",
+    "report",
+)
 
 
 class PrintVersion(argparse.Action):
@@ -55,9 +67,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             status = int(arguments.execute(arguments))
             print(end="", flush=True)  # here, where a full disk can still be reported
             return status
-        except ProblemError as error:
+        except (ProblemError, StudyError) as error:
             print(f"error: {error}", file=sys.stderr)
-            return BAD_INPUT
+            return INCOMPLETE if isinstance(error, StudyError) else BAD_INPUT
         except KeyboardInterrupt:
             print("interrupted", file=sys.stderr)
             return INTERRUPTED
