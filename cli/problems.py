@@ -28,7 +28,7 @@ def execute(arguments: argparse.Namespace) -> int:
         )
         for problem in map(load_problem, bundled_problems())
     ]
-    headers = ("name", "kind", "analysis", "members", "groups", "best known")
+    headers = ("name", "kind", "analysis", "bars", "groups", "best known")
     print_table(headers, rows, left=(0, 1, 2))
     return 0
 
