@@ -78,10 +78,17 @@ class ExactSlopes(Slopes):
         adjoints.fill(slopes, wanted, self._design, *self._state)
 
     def _powers(self, named: Integers) -> Floats:
-        powers = np.zeros((2, len(named)))
-        for limit, own, at in self._by_limit(named):
-            powers[0, at], powers[1, at] = limit.powers(self._design, own)
-        return powers
+        return np.asarray(self._all_powers[:, named])
+
+    @cached_property
+    def _all_powers(self) -> Floats:
+        limits, order, *_ = self._checks.columns
+        powers, first = np.empty((2, len(order))), 0
+        for limit, count in limits:
+            own = powers[:, first : first + count]
+            own[0], own[1] = limit.powers(self._design, np.arange(count))
+            first += count
+        return np.asarray(powers[:, order])
 
     def _by_limit(self, named: Integers) -> Iterator[tuple[Limit, Integers, Integers]]:
         """Each limit that has some of them, with its own columns and their places in `named`."""

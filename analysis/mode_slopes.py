@@ -7,33 +7,21 @@ from ..trusses.geometry import coordinates_of
 from ..trusses.model import Designs, Floats, Problem
 from .compiled.problem import CompiledProblem
 
-REPEATED = 1e-6  # the relative gap in ω² below which two shapes cannot be told apart
-_ALIKE = 1e-5  # relative, of the slopes of such shapes
-
 
 def mode_slopes(compiled: CompiledProblem, design: Designs, count: int, accuracy: float) -> Floats:
-    """Of ln ω² of the lowest modes, (count, variables); NaN for a mode that has none.
+    """Of ln ω² of the lowest modes, (count, variables); NaN for a mode that had to be bisected.
 
-    A repeated frequency has slopes only if no variable splits it, as where all keep a symmetry.
+    Modes that share a frequency get those of the shapes found. That is exact if no variable
+    parts them, as where all keep a symmetry.
     """
-    problem, spectrum = compiled.problem, compiled.spectrum
-    modes = np.arange(1, min(count + 1, spectrum.freedoms) + 1)
-    found = spectrum.find(design[None], modes, accuracy=accuracy, shapes=True)
-    squares, shapes = found.squares[0], found.shapes[0][:, compiled.numbers]
-    twins = np.flatnonzero(np.diff(squares) < REPEATED * squares[1:])
-    shapes = np.concatenate([shapes, shapes[twins] + shapes[twins + 1]])
-    with np.errstate(all="ignore"):  # a mode that was bisected has no shape
-        slopes, sizes = _of_rayleigh_quotients(problem, design, shapes)
-        alike = slopes[[twins, twins + 1, len(modes) + np.arange(len(twins))]] * sizes
-        split = ~(np.ptp(alike, axis=0).max(axis=1) <= _ALIKE * np.abs(alike).max(axis=(0, 2)))
-    slopes[twins[split]] = slopes[twins[split] + 1] = np.nan
-    return slopes[:count]
+    modes = np.arange(1, count + 1)
+    shapes = compiled.spectrum.find(design[None], modes, accuracy=accuracy, shapes=True).shapes
+    with np.errstate(all="ignore"):
+        return _of_rayleigh_quotients(compiled.problem, design, shapes[0][:, compiled.numbers])
 
 
-def _of_rayleigh_quotients(
-    problem: Problem, design: Designs, shapes: Floats
-) -> tuple[Floats, Floats]:
-    """The slopes of the logarithm of φᵀ K φ / φᵀ M φ, and a typical size of each variable."""
+def _of_rayleigh_quotients(problem: Problem, design: Designs, shapes: Floats) -> Floats:
+    """The slopes of the logarithm of φᵀ K φ / φᵀ M φ."""
     (first, second), groups = problem.members.T, problem.member_groups
     coordinates, values = coordinates_of(problem, design), problem.variables.values(design)
     spans, areas = coordinates[second] - coordinates[first], values[groups]
@@ -58,5 +46,4 @@ def _of_rayleigh_quotients(
         by_span -= ((3 * strain + motion) / lengths**2)[..., None] * spans
         moves = np.array([v.moves[second] - v.moves[first] for v in problem.shape])
         slopes.append(np.einsum("kmx,smx->ks", by_span * areas[:, None], moves))
-    ranges = [variable.greatest - variable.least for variable in problem.shape]
-    return np.hstack(slopes), np.append(values[: problem.group_count], ranges)
+    return np.hstack(slopes)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _STEP = 1e-4  # of an area, or of the shortest member: paths are followed to about its square
+_REPEATED = 1e-6  # the relative gap below which two frequencies are one
 _MEMORY = 2**22  # ratios of probes at a time
 
 
@@ -31,7 +32,7 @@ def slopes(
     It has the rows of `ratios` that reach `least`, under the same index, and a column for each
     variable. A range's radius follows its law; a listed section's radius is held. Slopes are exact
     for elastic statics and for simple frequencies. With plasticity or an imperfection, at a
-    critical point, and for frequencies that only happen to coincide, they are central differences.
+    critical point, and for repeated frequencies, they are central differences.
 
     >>> table = slopes("size-10", [10.0] * 10, least=1.5)
     >>> table.shape, round(float(table.iloc[-1, 0]), 4)
@@ -49,9 +50,19 @@ def slopes(
     if problem.load_cases and not survey.found.ends.all():
         raise ProblemError(f"{problem.name}: this design carries no load, so it has no slopes")
     found = ExactSlopes(checks, survey, 0, checks.ratios(survey)[0]).of(columns[reached])
-    if (inexact := np.isnan(found[:, 0])).any():
+    modes = checks.columns.place.mode[columns[reached]]
+    if (inexact := np.isnan(found[:, 0]) | np.isin(modes, _repeated_modes(checks, row))).any():
         found[inexact] = _central_differences(problem, row, columns[reached][inexact])
     return pd.DataFrame(found, table.index[reached], list(problem.variables.names), copy=False)
+
+
+def _repeated_modes(checks: Checklist, design: Designs) -> Integers:
+    if not (limits := checks.compiled.problem.limits.frequencies):
+        return np.empty(0, np.int64)
+    spectrum = checks.compiled.spectrum
+    hertz = spectrum.lowest(design[None], min(limits[-1].mode + 1, spectrum.freedoms))[0][0]
+    lower = 1 + np.flatnonzero(np.diff(hertz) < _REPEATED * hertz[1:])
+    return np.union1d(lower, lower + 1)
 
 
 def _central_differences(problem: Problem, design: Designs, columns: Integers) -> Floats:

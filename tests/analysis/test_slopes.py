@@ -109,25 +109,14 @@ def test_slopes_of_frequencies_are_exact(seed, no_differences):
     )
 
 
-def test_frequencies_that_symmetry_repeats_have_exact_slopes(no_differences):
+def test_frequencies_that_symmetry_repeats_have_differences_that_a_method_gets_for_free():
     problem = at.load_problem("freq-72")
     design = any_design(problem, 0)
     first, second = at.frequencies(problem, design, 2)[0]
     assert first == pytest.approx(second, rel=1e-9)
     assert_as_differences(problem, design)
-
-
-def test_a_repeated_frequency_that_a_variable_splits_has_no_exact_slopes():
-    problem = at.load_problem("freq-72")
-    groups = np.arange(len(problem.members))
-    limits = replace(problem.limits, tension=groups + np.inf, compression=groups + np.inf)
-    ungrouped = replace(
-        problem, member_groups=groups, limits=limits, group_names=(), best_known=None
-    )
-    design = ungrouped.variables.upper
-    [slopes] = Evaluator(ungrouped)(design, at.Detail.SLOPES).slopes
-    assert np.isnan(slopes.of([0])).all()
-    assert np.isfinite(at.slopes(ungrouped, design).to_numpy()).all()
+    [slopes] = Evaluator(problem)(design, at.Detail.SLOPES).slopes
+    assert slopes.of(0)[0] == pytest.approx(at.slopes(problem, design).iloc[0].to_numpy(), 1e-5)
 
 
 def test_collapse_has_differences_that_are_the_shares_of_its_mechanism():
