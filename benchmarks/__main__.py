@@ -28,6 +28,7 @@ PARTS = (
     "overhead",
     "methods",
     "tuning",
+    "large",
 )
 
 

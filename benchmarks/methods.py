@@ -20,7 +20,7 @@ CASES = {
     **dict.fromkeys(DISCRETE, (2_000, 30)),
     "lattice-dome": (5_000, 30),
     "classic-200": (20_000, 30),
-    **{f"size-{n}": (3_000, 30) for n in (10, 18, 25, 72, 120, 200)},
+    **{f"size-{n}": (3_000, 30) for n in (10, 18, 25, 60, 72, 120, 200)},
     **{f"freq-{n}": (5_000, 30) for n in (10, 37, 72, 120, 200)},
     **{f"freq-{n}": (6_000, 10) for n in (600, 1180, 1410)},
     **dict.fromkeys(["freq-52", "shape-18", "shape-25", "eurocode-roof"], (20_000, 30)),
@@ -31,6 +31,7 @@ CASES = {
 }
 RIVAL, RIVAL_BUDGET = "pymoo:ga", 6_000
 SEEDS_PER_RIVAL_RUN = 6
+SEEDS_PER_PROBING_RUN = 3
 
 
 class TargetReachedError(Exception):
@@ -43,6 +44,7 @@ class Referee(Evaluator):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self.target = best_known_target(problem).heaviest()
+        self.small_batches = None  # they would pass it by
         self.analyses = 0
         self.lightest = np.inf
         self.lightest_early = np.inf  # within the budget of the rival
@@ -61,7 +63,7 @@ class Referee(Evaluator):
 
 
 def measure(quick: bool) -> pd.DataFrame:
-    """A row per problem: medians for `guided`, and the gaps of both methods at one budget."""
+    """A row per problem: medians for both forms of `guided`, and the rival's gap."""
     cases = dict.fromkeys(["ten-bar", "classic-25"], (300, 2)) if quick else CASES
     return pd.DataFrame([compare(name, *case, quick) for name, case in cases.items()])
 
@@ -69,6 +71,11 @@ def measure(quick: bool) -> pd.DataFrame:
 def compare(name: str, budget: int, seeds: int, quick: bool) -> dict[str, str | float]:
     problem = load_problem(name)
     row = {"problem": name, "budget": budget, **_summarise(problem, "guided", budget, seeds)}
+    runs = max(1, seeds // SEEDS_PER_PROBING_RUN)
+    probing = _summarise(problem, "guided", budget, runs, slopes="probes")
+    row |= {
+        f"probes_{key}": probing[key] for key in ("runs", "successes", "analyses", "gap_percent")
+    }
     if find_spec("pymoo"):
         runs = max(1, seeds // SEEDS_PER_RIVAL_RUN)
         rival = _summarise(problem, RIVAL, budget if quick else RIVAL_BUDGET, runs)
@@ -76,8 +83,10 @@ def compare(name: str, budget: int, seeds: int, quick: bool) -> dict[str, str | 
     return row
 
 
-def _summarise(problem: Problem, method: str, budget: int, seeds: int) -> dict[str, float]:
-    spec = resolve_method(method, {})
+def _summarise(
+    problem: Problem, method: str, budget: int, seeds: int, **parameters: str
+) -> dict[str, float]:
+    spec = resolve_method(method, parameters)
     run_search(Evaluator(problem), spec, seed=0, budget=1)  # compiles
     runs = pd.DataFrame([_time_run(problem, spec, seed, budget) for seed in range(seeds)])
     return {"runs": seeds, "successes": np.isfinite(runs["analyses"]).sum(), **runs.median()}

@@ -16,19 +16,19 @@ CLASSICS = [f"classic-{n}" for n in (10, 25, 47, 52, 72, 200)]
 
 
 def measure(quick: bool) -> pd.DataFrame:
-    """Seconds for one run, as a mean over seeds: a row per problem, and their sum."""
-    names, budget, seeds, rounds = (CLASSICS[:2], 100, 1, 1) if quick else (CLASSICS, 2_000, 3, 3)
-    methods = ["guided", "pymoo:ga"] if find_spec("pymoo") else ["guided"]
-    table = pd.DataFrame(0.0, index=pd.Index(names, name="problem"), columns=methods)
+    """Seconds for one run: a row per problem, and their sum."""
+    names, budget, seeds, rounds = (CLASSICS[:2], 100, 1, 1) if quick else (CLASSICS, 2_000, 1, 2)
+    methods = {"guided": ("guided", {}), "probes": ("guided", {"slopes": "probes"})}
+    if find_spec("pymoo"):
+        methods["pymoo:ga"] = "pymoo:ga", {}
+    table = pd.DataFrame(0.0, index=pd.Index(names, name="problem"), columns=[*methods])
     for name in names:
         evaluator = Evaluator(load_problem(name))
-        runs = {m: partial(run_search, evaluator, resolve_method(m, {})) for m in methods}
+        runs = {m: partial(run_search, evaluator, resolve_method(*methods[m])) for m in methods}
         for run in runs.values():
             run(seed=0, budget=100)  # compiles
         for seed in range(seeds):
             tasks = {m: partial(run, seed=seed, budget=budget) for m, run in runs.items()}
             table.loc[name] += pd.Series(best_times(tasks, rounds)) / seeds
     table.loc["sum"] = table.sum()
-    if "pymoo:ga" in table:
-        table["ratio"] = table["guided"] / table["pymoo:ga"]
     return table.reset_index()

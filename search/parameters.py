@@ -28,6 +28,19 @@ class Range(NamedTuple):
         return f"from {self.least:,} to {'below ' if self.open_above else ''}{self.most:,}"
 
 
+class OneOf:
+    """The words that a parameter may be; put it in `Annotated`."""
+
+    def __init__(self, *words: str) -> None:
+        self.words = words
+
+    def holds(self, value: str) -> bool:
+        return value in self.words
+
+    def __str__(self) -> str:
+        return listing((f'"{word}"' for word in self.words), "or")
+
+
 class WithoutEffect:
     """Annotates a parameter that is not offered, as it does nothing, but is still accepted."""
 
@@ -118,9 +131,10 @@ def _checked(place: str, value: Any, hint: Any, declared: inspect.Parameter | No
     if type(value) is int and (kind is float or (kind is not int and type(default) is float)):
         with suppress(OverflowError):
             value = float(value)
-    allowed = next((note for note in notes if isinstance(note, Range)), None)
+    allowed = next((note for note in notes if isinstance(note, Range | OneOf)), None)
     if kind in _KINDS and (type(value) is not kind or (allowed and not allowed.holds(value))):
         expected = f"{_KINDS[kind]} {allowed}" if allowed else _KINDS[kind]
+        expected = str(allowed) if isinstance(allowed, OneOf) else expected
         raise ProblemError(f"{place} must be {expected}, not {value!r}")
     return value
 

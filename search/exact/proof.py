@@ -11,7 +11,7 @@ from ...analysis.evaluation import Detail, Evaluation
 from ...kernels.codes import Governing
 from ...trusses.errors import ProblemError
 from ...trusses.variables import Variables
-from ..guided.restarts import Guided
+from ..guided.guided import Guided
 from ..method import Batch, Steps, stop_after
 from ..parameters import Range, Size
 from ..ranking import BestSoFar
@@ -47,6 +47,10 @@ class Exact(Guided):
         self.analyses = 0
         self.weights = self.space.sizing(self.space.lower).weights
         super().__post_init__()
+
+    @property
+    def ends_by_itself(self) -> bool:
+        return True
 
     @property
     def bound(self) -> float:

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...trusses.model import Floats, Integers
-from .archive import Point
 
 _CUTS_PER_GROUP = 6
 _FORGOTTEN_SHARE = 0.5
@@ -36,8 +35,7 @@ class Cut(NamedTuple):
 
 
 class Cuts:
-    def __init__(self, areas: Floats) -> None:
-        self._areas = areas  # (groups, sections)
+    def __init__(self) -> None:
         self._cuts: dict[tuple[int, bytes], Cut] = {}  # the oldest first
 
     def __len__(self) -> int:
@@ -54,9 +52,12 @@ class Cuts:
         """Forget some: a cut is only an estimate, and a wrong one may hide the optimum."""
         self._cuts = {n: cut for n, cut in self._cuts.items() if rng.random() >= _FORGOTTEN_SHARE}
 
-    def shares(self, centre: Point, groups: Integers, sections: Integers, bold: bool) -> Floats:
+    def shares(
+        self, groups: Integers, areas: Floats, own: Integers, ratios: Floats, bold: bool
+    ) -> Floats:
         """Each option's share of each cut's shortfall from λ = 1, (options, cuts).
 
+        An option is a group with an area. The centre has the options `own`, and these `ratios`.
         Bold cuts are linear in the areas, as a collapse mechanism is, and seldom exclude a
         feasible design. Cautious ones are linear in 1/area, and lead to one in fewer steps.
         """
@@ -68,7 +69,7 @@ class Cuts:
         size, strength, probed_size, probed_strength = map(straighten, fields)
         run = probed_size - size
         slopes = (probed_strength - strength[:, None]) / np.where(run == 0, np.inf, run)
-        growth = straighten(self._areas[groups, sections])[:, None] - size.T[groups]
+        growth = straighten(areas)[:, None] - size.T[groups]
         gains = slopes.T[groups] * growth
         if bold:
             # One mode has Σ area × slope = λ. More means that the probes met different modes,
@@ -77,7 +78,7 @@ class Cuts:
             gains *= np.where((growth < 0) & (gains < 0), purity, 1.0)
 
         # No cut may call the centre weaker than it is.
-        at_centre = gains[sections == centre.design[groups]].sum(axis=0)
-        strength = np.maximum(strength, straighten(1 / centre.demands[constraint]) - at_centre)
+        at_centre = gains[own].sum(axis=0)
+        strength = np.maximum(strength, straighten(1 / ratios[constraint]) - at_centre)
         gains[groups == 0] += strength - straighten(np.ones(1))
         return np.asarray(-gains)

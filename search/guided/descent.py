@@ -1,15 +1,14 @@
-"""Descents through the catalogs, on a model of the constraints."""
-
-import math
+"""Descents through the catalogs of a few groups: each step is the best that the model knows."""
 
 import numpy as np
 
-from ...analysis.evaluation import Constraints
-from ...trusses.model import Integers
+from ...trusses.model import Designs, Integers
 from ..method import Steps
-from ..space import Sizing
-from .archive import Archive, Point
-from .surrogate import Surrogate
+from ..solvers.annealing import seek
+from .cuts import Cut, Cuts
+from .samples import Sample, entry_keys
+from .slopes import SlopeProvider
+from .surrogate import Surrogate, in_blocks
 
 _REACH = 3.0  # the factor by which one step may change an area, at first
 _REJECTIONS = 3  # end a descent
@@ -17,47 +16,49 @@ _CUTS_IN_A_ROW = 10  # end it too: rejections that showed the model another mode
 _FREE = 0.3  # a cut that took no probes counts as this share of one
 _PENALTY = 2.0  # an infeasible design counts as heavier, by 1/λ to this power
 _WORTH_SCALING = 0.9  # of the best weight
-_KICK = 0.7  # the standard deviation of the change that a restart makes in an area's logarithm
+_ROWS_PER_GROUP = 6  # the constraints nearest to their limits enter the annealing
+_MOVES_PER_OPTION, _LEAST_MOVES = 130, 12
+_HOT, _COLD = 0.5, 0.03  # temperatures, in mean steps of weight between neighbouring sections
+_ROUND_OFF = 1e-5  # of the annealing's single precision
 
 
-class SectionSearch:
-    """Chooses a section for each group, and analyses no choice twice."""
+class Descent:
+    """Its provider's free variables must be listed areas."""
 
-    def __init__(self, sizing: Sizing, constraints: Constraints, rng: np.random.Generator) -> None:
-        self.sizing = sizing
-        self.rng = rng
-        self.archive = Archive(sizing, constraints, rng)
-        self.model = Surrogate(sizing, self.archive, rng)
-        self._designs = math.prod(sizing.sections.tolist())
+    def __init__(self, provider: SlopeProvider, rng: np.random.Generator) -> None:
+        self.provider, self.samples, self.rng = provider, provider.samples, rng
+        self.free, self.model = provider.free, Surrogate(provider)
+        self.kinked = np.flatnonzero(self.samples.constraints.kinked)
+        self.cuts = Cuts()
+        self.effort = 1.0  # the share of its full length that the annealing gets
 
-    @property
-    def exhausted(self) -> bool:
-        return len(self.archive) == self._designs
-
-    def descend(self, start: Integers, bold: bool) -> Steps[Point]:
+    def run(self, start: Sample, bold: bool) -> Steps[Sample]:
         """Follow the model while it promises something; return the best design on the way."""
-        best = fitted = centre = yield from self.analyse("start", start)
-        yield from self.model.fit(centre)
+        best = fitted = centre = start
+        if not len(self.free):
+            return start
+        yield from self.fit(centre)
         reach, rejections, cuts = _REACH, 0, 0.0
         while rejections < _REJECTIONS and cuts < _CUTS_IN_A_ROW:
-            design = self.model.lightest(centre, reach, bold)
-            too_heavy = best.feasible and self.sizing.weigh(design) >= best.weight
-            if too_heavy or design in self.archive:
+            design = self.lightest(centre, reach, bold)
+            too_heavy = best.feasible and self.samples.space.weigh(design) >= best.weight
+            if too_heavy or design in self.samples:
                 if fitted is centre:
                     break
             else:
-                trial = yield from self.analyse("step", design)
+                trial = yield from self.samples.one("step", design)
                 if trial.beats(best):
                     best = trial
-                unexplained = self.model.learn_mechanisms(trial)
-                if fails_by_mode := self.model.needs_cut(trial):
+                unexplained = self.learn_mechanisms(trial)
+                if fails_by_mode := bool((trial.ratios[self.kinked] > 1).any()):
                     yield from self.scale_up(trial)
-                    if (trial.demands[unexplained] > 1).any():
-                        yield from self.model.fit(fitted := trial)
+                    if (trial.ratios[unexplained] > 1).any():
+                        yield from self.fit(fitted := trial)
                 if trial is best or _merit(trial) < _merit(centre):
                     centre, cuts = trial, 0
-                    continue  # the slopes are kept until a step fails
-                if fitted is trial:
+                    if self.model.gradient.run is not None:
+                        continue  # slopes that took probes are kept until a step fails
+                elif fitted is trial:
                     reach, cuts = reach**0.9, cuts + 1
                 elif fails_by_mode:
                     reach, cuts = reach ** (0.9**_FREE), cuts + _FREE
@@ -65,34 +66,71 @@ class SectionSearch:
                 elif fitted is centre:
                     reach, rejections = reach**0.5, rejections + 1
             if fitted is not centre:
-                yield from self.model.fit(fitted := centre)
+                yield from self.fit(fitted := centre)
         return best
 
-    def analyse(self, phase: str, design: Integers) -> Steps[Point]:
-        [point] = yield from self.archive.look_up(phase, design[None])
-        return point
+    def fit(self, sample: Sample) -> Steps[None]:
+        """A mode that left no mechanism is cut off by its secants."""
+        provider, unexplained = self.provider, self.learn_mechanisms(sample)
+        count = _ROWS_PER_GROUP * (len(self.free) + 2)
+        rows = provider.screening.nearest(sample.ratios, count, 2 * count, count)
+        rows = rows[~self.samples.constraints.kinked[rows]]
+        yield from self.model.fit(sample, in_blocks(provider.by_owner(rows)))
+        if len(unexplained):
+            *_, slopes, run = yield from provider.at(sample, unexplained)
+            for k, own in zip(unexplained.tolist(), slopes.T, strict=True):
+                if run is not None and own.any():  # else no critical point is near
+                    areas, ratio = np.exp(sample.place[self.free]), sample.ratios[k]
+                    probed = 1 / (ratio - own * np.expm1(-run))
+                    self.cuts.add(Cut(k, areas, 1 / ratio, areas * np.exp(run), probed))
+                    self.model.gradient = self.model.gradient._replace(run=run)
 
-    def scale_up(self, point: Point) -> Steps[None]:
+    def learn_mechanisms(self, sample: Sample) -> Integers:
+        """Take the cuts that need no probes; return the kinked constraints that gave none."""
+        if sample.mechanisms is None:
+            return self.kinked
+        areas, known = np.exp(sample.place[self.free]), sample.mechanisms.any(axis=1)
+        for k, shares in zip(self.kinked[known].tolist(), sample.mechanisms[known], strict=True):
+            self.cuts.add(Cut.of_mechanism(k, areas, 1 / sample.ratios[k], shares[self.free]))
+        return self.kinked[~known]
+
+    def lightest(self, centre: Sample, reach: float, bold: bool) -> Designs:
+        """The lightest new design that the model calls feasible, or else the nearest to feasible.
+
+        Areas stay within a factor `reach` of the centre's, or go to the next in the catalog.
+        The result is the centre's design if no new one turns up.
+        """
+        options, cuts = self.model.options(centre, np.log(reach), np.log(reach)), None
+        if self.cuts:
+            areas = np.exp(options.steps + centre.place[self.free, None])[options.real]
+            cuts = self.cuts.shares(
+                options.real.nonzero()[0], areas, options.own, centre.ratios, bold
+            )
+        knapsack = self.model.knapsack(centre, options, cuts)
+        knapsack.demand[:] -= _ROUND_OFF
+        held = np.setdiff1d(np.arange(len(centre.design)), self.free, assume_unique=True)
+        knapsack.key[: knapsack.first[1]] ^= np.bitwise_xor.reduce(
+            entry_keys(held, centre.design[held])
+        )
+
+        first, weight = knapsack.first, knapsack.weight
+        spans = weight[first[1:] - 1] - weight[first[:-1]]
+        step = float((spans / np.maximum(np.diff(first) - 1, 1)).mean()) or 1.0
+        moves = len(weight) * max(_LEAST_MOVES, int(_MOVES_PER_OPTION * self.effort))
+        heat = _HOT * step, _COLD * step
+        choice = seek(knapsack, options.own, self.samples.keys, moves, heat, self.rng)
+        return options.design(centre, self.free, choice)
+
+    def scale_up(self, sample: Sample) -> Steps[None]:
         """Cuts approach from the infeasible side, slowly; areas times 1/λ cross over at once."""
-        design = self.sizing.at_least(self.sizing.areas_of(point.design) * point.overload)
-        lighter = self.sizing.weigh(design) < _WORTH_SCALING * self.archive.best.weight
-        if lighter and design not in self.archive:
-            yield from self.analyse("step", design)
-
-    def kick(self, origin: Point, share: float) -> Integers:
-        """A new design: a random walk from the given one, until it leaves the archive."""
-        design, sizes, groups = origin.design, np.log(self.sizing.areas), len(origin.design)
-        for _ in range(20):
-            wanted = sizes[np.arange(groups), design] + _KICK * self.rng.standard_normal(groups)
-            nearest = np.abs(sizes - wanted[:, None]).argmin(axis=1)
-            design = np.where(self.rng.random(groups) < share, nearest, design)
-            if design not in self.archive:
-                return design
-        while True:  # the space is nearly used up, or its areas repeat
-            design = self.rng.integers(self.sizing.sections)
-            if design not in self.archive:
-                return design
+        design, above = (
+            sample.design.copy(),
+            self.samples.scales.around(sample.place + np.log(sample.overload))[1],
+        )
+        design[self.free] = above[self.free]
+        if self.samples.space.weigh(design) < _WORTH_SCALING * self.samples.best.weight:
+            yield from self.samples.one("step", design)
 
 
-def _merit(point: Point) -> float:
-    return float(point.weight * point.overload**_PENALTY)
+def _merit(sample: Sample) -> float:
+    return float(sample.weight * sample.overload**_PENALTY)

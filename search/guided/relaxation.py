@@ -51,12 +51,12 @@ class Relaxation:
         """Try one step, and tell whether to go on."""
         model, centre, free = self.model, self.model.centre, self.model.free
         slopes, excess, owners = model.rows()
-        program = QuadraticProgram(model.hessian, model.gradient, slopes)
+        program = QuadraticProgram(model.hessian, model.plane.cost, slopes)
         low = (np.maximum(self.place - self.radius, self.scales.low) - centre.place)[free]
         high = (np.minimum(self.place + self.radius, self.scales.high) - centre.place)[free]
         if (solution := program.solve(excess + _MARGIN, low, high)) is None:
             return False
-        model.multipliers[:] = np.bincount(owners, solution.multipliers, len(centre.excess))
+        model.multipliers[:] = np.bincount(owners, solution.multipliers, len(centre.ratios))
         needed = 1.5 * float(model.multipliers.sum())
         self.penalty = min(max(needed, (needed + self.penalty) / 2, _LEAST_PENALTY), PRICE)
 
@@ -80,8 +80,8 @@ class Relaxation:
             can_wait = gain > _EARLY and self.penalty * over < 0.1 * gain
             if can_wait or not _MARGIN < over < np.inf:
                 break
-            missed = trial.excess - centre.excess
-            missed -= (trial.place - centre.place)[free] @ model.slopes.excess
+            missed = model.excess(trial) - model.excess(centre)
+            missed[model.plane.rows] -= (trial.place - centre.place)[free] @ model.plane.excess
             mended = program.solve(excess + missed[owners] + _MARGIN + _INSIDE * over, low, high)
             if mended is None:
                 break
@@ -120,8 +120,9 @@ class Relaxation:
 
     def _needs_cut(self, trial: Sample) -> bool:
         """Whether it fails by a mode, unless a cut taken about there has just been of no use."""
-        worst = trial.excess[self.model.kinked].max(initial=0.0)
-        if trial.load_factor == 0 or worst <= 0 or worst < trial.excess.max():
+        excess = self.model.excess(trial)
+        worst = excess[self.model.kinked].max(initial=0.0)
+        if trial.load_factor == 0 or worst <= 0 or worst < excess.max():
             return False
         from_cut, length = np.abs(trial.place - [self._last_cut, self.place]).max(axis=1)
         return bool(from_cut > 0.3 * length)

@@ -52,7 +52,7 @@ class Rounding:
         worst = excess + np.maximum(slopes * low, slopes * high).sum(axis=1)
         worst[tabled] += loss.max(axis=1)
         kept = worst > 0
-        self.program = program = QuadraticProgram(model.hessian, model.gradient, slopes[kept])
+        self.program = program = QuadraticProgram(model.hessian, model.plane.cost, slopes[kept])
         above, matters = kept.sum() + columns, kept[tabled]
         self.rows = Rows(
             program.room(excess[kept], low, high),
@@ -63,7 +63,7 @@ class Rounding:
             owner[matters],
             np.ascontiguousarray(loss[matters]),
         )
-        weighty = (~listed | (model.slopes.cost[columns] > _WEIGHTLESS)).astype(np.int64)
+        weighty = (~listed | (model.plane.cost[columns] > _WEIGHTLESS)).astype(np.int64)
         # Coarse, heavy choices come first, so that finer ones can make up for them. Chance varies
         # the order, since a large tree is never searched through.
         urgency = np.diag(model.hessian)[columns] * rng.lognormal(0, 1, len(columns))

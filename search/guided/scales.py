@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...trusses.model import Designs, Floats
+from ...trusses.model import Designs, Floats, Integers
 from ..space import SearchSpace
 
 _SHAPE_SPAN = 5.0  # a shape variable's range counts as much as this change of an area's logarithm
@@ -25,32 +25,56 @@ class Scales:
         self._sections = self.sections[self._listed]
         self._unit = _SHAPE_SPAN / np.where(self.has_choice, space.upper - space.lower, 1)
         self._dtype = np.int64 if space.integer.all() else np.float64
+        self._ranged = self.is_area & ~space.integer
+        self._span = (
+            np.ptp(space.values(np.array([space.lower, space.upper], self._dtype)), axis=0)
+            / _SHAPE_SPAN
+        )
         self.low, self.high = self.place(space.lower), self.place(space.upper)
 
     def place(self, designs: Designs) -> Floats:
         """Of one design or many."""
-        places: Floats = (designs - self.space.lower) * self._unit
-        np.log(designs, out=places, where=self.is_area & ~self.space.integer)
+        places = self.unlisted_place(designs, slice(None))
         sections = designs[..., self._listed].astype(np.intp)
         places[..., self._listed] = self._sections[np.arange(len(self._listed)), sections]
         return places
 
+    def unlisted_place(self, entries: Designs, these: Integers | slice) -> Floats:
+        """Of variables that are no listed areas."""
+        places: Floats = (entries - self.space.lower[these]) * self._unit[these]
+        np.log(entries, out=places, where=self._ranged[these])
+        return places
+
+    def per_place(self, place: Floats) -> Floats:
+        """The slope of each area or shape value by its place."""
+        return np.where(self.is_area, np.exp(place), self._span)
+
     def around(self, place: Floats) -> tuple[Designs, Designs]:
         """The entries next below and next above; a continuous variable's are the same."""
-        space, place = self.space, np.minimum(np.maximum(place, self.low), self.high)
-        entries = np.where(self.is_area, np.exp(place), space.lower + place / self._unit)
-        np.copyto(entries, space.upper, where=place == self.high)
-        np.copyto(entries, space.lower, where=place == self.low)
-        below = np.where(space.integer, np.floor(entries), entries)
-        above = np.where(space.integer, np.ceil(entries), entries)
-        wanted = place[self._listed, None]
-        below[self._listed] = (self._sections <= wanted).sum(axis=1) - 1
-        above[self._listed] = (self._sections < wanted).sum(axis=1)
-        return self._inside(below), self._inside(above)
+        below, above = self.unlisted_around(place, slice(None))
+        wanted, last = place[self._listed, None], self.space.upper[self._listed]
+        below[self._listed] = np.maximum((self._sections <= wanted).sum(axis=1) - 1, 0)
+        above[self._listed] = np.minimum((self._sections < wanted).sum(axis=1), last)
+        return below, above
 
-    def _inside(self, entries: Floats) -> Designs:
-        inside = np.minimum(np.maximum(entries, self.space.lower), self.space.upper)
-        return inside.astype(self._dtype, copy=False)
+    def unlisted_around(self, place: Floats, these: Integers | slice) -> tuple[Designs, Designs]:
+        lower, upper, integer = (
+            self.space.lower[these],
+            self.space.upper[these],
+            self.space.integer[these],
+        )
+        entries = np.where(self.is_area[these], np.exp(place), lower + place / self._unit[these])
+        entries = np.where(
+            place <= self.low[these], lower, np.minimum(np.maximum(entries, lower), upper)
+        )
+        entries = np.where(place >= self.high[these], upper, entries)
+        below, above = (np.where(integer, end(entries), entries) for end in (np.floor, np.ceil))
+        return below.astype(self._dtype, copy=False), above.astype(self._dtype, copy=False)
+
+    def neighbours(self, place: Floats) -> tuple[Floats, Floats]:
+        """The places of the next entries on either side, where there are any."""
+        below, above = self.around(place - _PROBE)[0], self.around(place + _PROBE)[1]
+        return self.place(below), self.place(above)
 
     def nearest(self, place: Floats) -> Designs:
         below, above = self.around(place)

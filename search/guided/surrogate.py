@@ -1,119 +1,148 @@
-"""A model of every constraint near one design: a sum over groups that is linear in 1/area."""
+"""A model of the constraints near one design, as a knapsack of each variable's nearby entries.
+
+It models a member's force, which changes far less than its stress, and looks its capacity up.
+A group acts on every demand through φ = x / (1 + γ x), where x is its relative change of area and
+γ the share of its own stress that it sheds by growing. For one member alone that is exact.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...analysis.evaluation import Constraints
-from ...trusses.model import Floats, Integers
+from ...trusses.model import Designs, Flags, Floats, Integers
 from ..method import Steps
-from ..solvers.annealing import Knapsack, anneal
-from ..space import Sizing
-from .archive import Archive, Point
-from .cuts import Cut, Cuts
-from .region import Region, nearest_limits, tabulate
+from ..solvers.annealing import BLOCK, UNIT, Knapsack, Singles
+from .samples import Sample, entry_keys
+from .slopes import Gradient, SlopeProvider
 
-_CONSTRAINTS_PER_GROUP = 6  # those nearest to their limits enter the annealing
-_MOVES_PER_OPTION, _LEAST_MOVES = 130, 12
-_HOT, _COLD = 0.5, 0.03  # temperatures, in mean steps of weight between neighbouring sections
+_RUNGS = np.concatenate([-(0.4 ** np.arange(5)), [0], 0.4 ** np.arange(5)[::-1]])
+_LEAST_SHED = 0.05
+
+
+class Options(NamedTuple):
+    """Each free variable's entries near a design, in ascending rows that repeat their last."""
+
+    entries: Designs  # (variables, most)
+    steps: Floats  # (variables, most) from the design's place
+    real: Flags  # (variables, most) False for the repeats
+    own: Integers  # (variables,) the design's own, among all real options
+
+    def design(self, centre: Sample, free: Integers, choice: Integers) -> Designs:
+        design = centre.design.copy()
+        design[free] = self.entries[self.real][choice]
+        return design
 
 
 class Surrogate:
-    """Its slopes cost an analysis per group; moving it to another analysed design costs none."""
+    """It may serve another centre than the design that it was fitted at, which spares probes."""
 
-    def __init__(self, sizing: Sizing, archive: Archive, rng: np.random.Generator) -> None:
-        self.sizing = sizing
-        self.archive = archive
-        self.rng = rng
-        self.constraints = archive.constraints
-        self.kinked = np.flatnonzero(self.constraints.kinked)
-        self.groups = np.arange(len(sizing.areas))
-        # By 1/area.
-        self.slopes: Floats = np.zeros((len(self.groups), len(self.constraints.group)))
-        self.cuts = Cuts(sizing.areas)
-        self.effort = 1.0  # the share of its full length that the annealing gets
-        smaller, larger = np.stack([*map(_neighbours, sizing.areas)], axis=1)
-        self._below = np.take_along_axis(sizing.areas, smaller, axis=1)
-        self._above = np.take_along_axis(sizing.areas, larger, axis=1)
-        self._probes = np.where(self._below < sizing.areas, smaller, larger)
+    gradient: Gradient
 
-    def fit(self, point: Point) -> Steps[None]:
-        """Take secants to the next smaller section in each group, or else the next larger."""
-        own = point.design
-        sections = self._probes[self.groups, own]
-        areas = self.sizing.areas[self.groups, own]
-        probed_areas = self.sizing.areas[self.groups, sections]
-        probes = own[None].repeat(len(own), axis=0)
-        probes[self.groups, self.groups] = sections
-        run = 1 / probed_areas - 1 / areas
-        # A group keeps its earlier slopes if its probe cannot be had without a second analysis.
-        usable = ((run != 0) & ~self.archive.forgotten(probes)).nonzero()[0]
-        demands = np.empty((0, len(point.demands)))
-        if probed := (yield from self.archive.look_up("probe", probes[usable])):
-            demands = np.array([probe.demands for probe in probed])
-            self.slopes[usable] = (demands - point.demands) / run[usable, None]
-        for k in self.learn_mechanisms(point):
-            if (demands[:, k] != point.demands[k]).any():  # else no critical point is near
-                strengths = np.full(len(own), 1 / point.demands[k])
-                strengths[usable] = 1 / demands[:, k]
-                self.cuts.add(Cut(k, areas, 1 / point.demands[k], probed_areas, strengths))
+    def __init__(self, provider: SlopeProvider) -> None:
+        self.provider, self.scales, self.free = provider, provider.scales, provider.free
+        self._listed = (provider.samples.space.integer[self.free] & provider.is_area).nonzero()[0]
+        self._others = np.setdiff1d(np.arange(len(self.free)), self._listed)
+        self._sections = self.scales.sections[self.free[self._listed]]
 
-    def learn_mechanisms(self, point: Point) -> list[int]:
-        """Take the cuts that need no probes; return the kinked constraints that gave none."""
-        if point.mechanisms is None:
-            return []
-        areas, known = self.sizing.areas_of(point.design), point.mechanisms.any(axis=1)
-        for k, shares in zip(self.kinked[known].tolist(), point.mechanisms[known], strict=True):
-            self.cuts.add(Cut.of_mechanism(k, areas, 1 / point.demands[k], shares))
-        return list(self.kinked[~known].tolist())
+    def fit(self, sample: Sample, rows: Integers) -> Steps[None]:
+        """The rows must come by owner, in blocks."""
+        self.gradient = yield from self.provider.at(sample, rows, np.float32)
 
-    def needs_cut(self, point: Point) -> bool:
-        suspect = len(self.kinked) > 0 and not point.feasible
-        return suspect and bool((point.demands[self.kinked] > 1).any())
+    def options(self, centre: Sample, down: Floats | float, up: Floats | float) -> Options:
+        """The entries within these distances of the centre's places, and at least the next ones."""
+        scales, listed, others, free = self.scales, self._listed, self._others, self.free
+        here = centre.place[free]
+        least, most = scales.neighbours(centre.place)
+        low = (self._sections < np.minimum(here - down, least[free])[listed, None]).sum(axis=1)
+        count = (self._sections <= np.maximum(here + up, most[free])[listed, None]).sum(
+            axis=1
+        ) - low
+        width = max(count.max(initial=0), len(_RUNGS) * (len(others) > 0))
+        columns = np.arange(width)
 
-    def lightest(self, centre: Point, reach: float, bold: bool) -> Integers:
-        """The lightest new design that the model calls feasible, or else the nearest to feasible.
+        entries, places = (
+            np.empty((len(free), width), centre.design.dtype),
+            np.empty((len(free), width)),
+        )
+        entries[listed] = sections = low[:, None] + np.minimum(columns, count[:, None] - 1)
+        places[listed] = np.take_along_axis(self._sections, sections, axis=1)
+        if len(others):
+            rungs = _RUNGS[np.minimum(columns, len(_RUNGS) - 1), None]
+            wanted = (here + rungs * np.where(rungs < 0, down, up))[:, others]
+            (below, above), own = (
+                scales.unlisted_around(wanted, free[others]),
+                centre.design[free[others]],
+            )
+            found = np.sort(np.where(rungs < 0, below, np.where(rungs > 0, above, own)), axis=0).T
+            # Repeats go to the end.
+            found[:, 1:] = np.where(np.diff(found) == 0, found[:, -1:], found[:, 1:])
+            entries[others] = found = np.sort(found, axis=1)
+            places[others] = scales.unlisted_place(found.T, free[others]).T
+        real = np.ones(entries.shape, bool)
+        real[:, 1:] = entries[:, 1:] != entries[:, :-1]
+        own = (entries == centre.design[free, None])[real].nonzero()[0]
+        return Options(entries, places - here[:, None], real, own)
 
-        Areas stay within a factor `reach` of the centre's, or go to the next in the catalog.
-        The result is the centre's design if no new one turns up.
-        """
-        sizing, own = self.sizing, centre.design
-        areas = sizing.areas[self.groups, own, None]
-        inside = (
-            sizing.areas >= np.minimum(areas / reach, self._below[self.groups, own, None])
-        ) & (sizing.areas <= np.maximum(areas * reach, self._above[self.groups, own, None]))
-        groups, sections = inside.nonzero()
-        first = groups.searchsorted(np.arange(len(own) + 1))
-        last = first[1:] - 1
-        low, high = sections[first[:-1]], sections[last]
-        region = Region(sizing.areas, self.slopes, centre.demands, own, low, high)
+    def knapsack(self, centre: Sample, options: Options, cuts: Floats | None = None) -> Knapsack:
+        """A variable weighs 1 on average."""
+        provider, (fitted, rows, cost, slopes, run) = self.provider, self.gradient
+        ratios, stress = centre.ratios[rows], provider.roles.stress[rows]
+        if run is not None:
+            shrunk = np.where(provider.is_area, np.exp(fitted.place - centre.place)[self.free], 1.0)
+            weakened = provider.capacities_of(fitted.design) / provider.capacities_of(centre.design)
+            slopes = (slopes * shrunk[:, None] * weakened[rows]).astype(np.float32)
+            cost = cost / shrunk * (fitted.weight / centre.weight)
+        else:
+            slopes = slopes.copy()
+        owner = provider.owner[rows]
+        shed = self._shed(slopes, owner, ratios * stress)
+        provider.add_own(slopes, rows, ratios * stress)
 
-        kept = nearest_limits(region, self.constraints, _CONSTRAINTS_PER_GROUP * (len(own) + 2))
-        cuts = np.empty((len(groups), 0))
-        if self.cuts:
-            cuts = self.cuts.shares(centre, groups, sections, bold)
-        excess = tabulate(region, self.constraints, kept, cuts)
-        weight = sizing.weights[inside] / centre.weight
-        knapsack = Knapsack(first, weight, excess, self.archive.section_keys[inside])
+        variable = options.real.nonzero()[0]
+        steps = options.steps[options.real]
+        change = np.where(provider.is_area[variable], np.expm1(steps), steps)
+        return Knapsack(
+            first=variable.searchsorted(np.arange(len(self.free) + 1)),
+            weight=len(self.free) * cost[variable] * change,
+            key=entry_keys(self.free[variable], options.entries[options.real]),
+            run=(change / (1 + shed[variable] * change)).astype(np.float32),
+            slopes=slopes,
+            demand=ratios.astype(np.float32),
+            owned=np.maximum.accumulate(owner).searchsorted(np.arange(len(self.free) + 1)),
+            weakness=self._weakness(centre, rows, options),
+            cuts=_fixed_point(np.empty((len(steps), 0)) if cuts is None else cuts, len(self.free)),
+        )
 
-        spans = weight[last] - weight[first[:-1]]
-        step = float((spans / np.maximum(high - low, 1)).sum()) / len(own) or 1.0
-        moves = len(groups) * max(_LEAST_MOVES, int(_MOVES_PER_OPTION * self.effort))
-        seed = int(self.rng.bit_generator.random_raw()) >> 1
-        start = first[:-1] + own - low
-        choice = anneal(knapsack, start, self.archive.keys, moves, _HOT * step, _COLD * step, seed)
-        return np.asarray(sections[choice])
+    def _shed(self, slopes: Floats, owner: Integers, stresses: Floats) -> Floats:
+        """γ of each area, fitted to the slopes of its own stresses; 0 for a shape variable."""
+        owned, count = (owner >= 0).nonzero()[0], len(self.free)
+        owner, stresses = owner[owned], stresses[owned]
+        squares = np.bincount(owner, stresses**2, count) + 1e-12
+        shed = (1e-12 - np.bincount(owner, stresses * slopes[owner, owned], count)) / squares
+        return np.asarray(np.minimum(np.maximum(shed, _LEAST_SHED), 1.0) * self.provider.is_area)
+
+    def _weakness(self, centre: Sample, rows: Integers, options: Options) -> Singles:
+        """What each option of its own group makes of a row's ratio, under the same force."""
+        provider, owner = self.provider, self.provider.owner[rows]
+        power = (provider.roles.stress[rows] + provider.powers(centre, rows)).astype(np.float32)
+        weakness = np.exp(-power[:, None] * options.steps.astype(np.float32)[owner])
+        if len(tabled := provider.tabled(rows)):
+            sections = options.entries[owner[tabled]].astype(np.intp)
+            capacities = provider.capacities(centre, rows[tabled])
+            weakness[tabled] /= np.take_along_axis(capacities, sections, axis=1)
+        return np.asarray(weakness)
 
 
-def compile_model() -> None:
-    one, none = np.ones((1, 1)), np.zeros(1, np.int64)
-    region = Region(one, one, one[0], none, none, none)
-    constraints = Constraints(none, one, np.zeros(1, bool))
-    excess = tabulate(region, constraints, nearest_limits(region, constraints, 1), one)
-    keys = np.ones(1, np.uint64)
-    anneal(Knapsack(np.arange(2), one[0], excess, keys), none, keys, 1, 1.0, 1.0, 0)
+def in_blocks(rows: Integers) -> Integers:
+    """Filled up for the annealing with repeats of the last."""
+    return np.concatenate([rows, rows[-1:].repeat(-len(rows) % BLOCK)])
 
 
-def _neighbours(areas: Floats) -> tuple[Integers, Integers]:
-    """The farthest section of the next smaller and of the next larger area: areas may repeat."""
-    smaller = np.maximum(areas.searchsorted(areas) - 1, 0)
-    larger = np.minimum(areas.searchsorted(areas, "right"), np.isfinite(areas).sum() - 1)
-    return areas.searchsorted(areas[smaller]), areas.searchsorted(areas[larger], "right") - 1
+def _fixed_point(shares: Floats, variables: int) -> NDArray[np.int32]:
+    """In `UNIT`s, or in coarser ones where a sum over the variables might overflow."""
+    most = 2**30 / (variables + 4)
+    units = most / np.abs(shares).max(axis=0, initial=most / UNIT)
+    cuts = np.zeros((len(shares), BLOCK * -(-shares.shape[1] // BLOCK)), np.int32)
+    cuts[:, : shares.shape[1]] = np.floor(shares * units)  # admits a choice exactly on a limit
+    return cuts

@@ -5,83 +5,113 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...trusses.model import Designs, Floats, Integers
+from ...trusses.model import Floats, Integers
 from ..method import Steps
-from .samples import Sample, Samples
+from .samples import Sample
+from .slopes import SlopeProvider, excess_of, excess_per_ratio
 
 _AREA_CURVATURE = 1.5  # per share of the weight; a statically determinate truss has 1 to 2
 _SHAPE_CURVATURE = 0.02
 _LEAST_SHARE = 1e-4
+_ROWS = 1500  # the constraints nearest to their limits
 _CUTS_PER_VARIABLE = 4
 _REGULAR = 1e-4  # the most that a capacity's logarithm may stray from a straight line
 _JUMP = 2.0  # a change of a mode's slopes, per unit of step
 
 
-class Slopes(NamedTuple):
-    """Differences at one design, with a row for each free variable."""
+class Plane(NamedTuple):
+    """Slopes at one design, with a row for each free variable."""
 
     at: Sample
-    entries: Designs  # that were probed
-    run: Floats
+    rows: Integers  # the constraints
     cost: Floats
-    excess: Floats  # (variables, constraints)
+    excess: Floats  # (variables, rows)
+    powers: Floats  # (rows,) of its own area, that each capacity is taken to follow
 
 
 class Tangent:
-    """Its `free` variables are indices into a design; steps and slopes run over those alone."""
+    """Steps and slopes run over the provider's free variables alone."""
 
-    slopes: Slopes
+    plane: Plane
     hessian: Floats
 
-    def __init__(self, samples: Samples, free: Integers) -> None:
-        self.samples = samples
-        self.free = free
-        self.is_area = samples.scales.is_area[free]
-        self.kinked = np.flatnonzero(samples.constraints.kinked)
-        self.multipliers = np.zeros(len(samples.constraints.group))
+    def __init__(self, provider: SlopeProvider) -> None:
+        self.provider, self.samples = provider, provider.samples
+        self.free, self.is_area = provider.free, provider.is_area
+        self.kinked = np.flatnonzero(self.samples.constraints.kinked)
+        self.multipliers = np.zeros(len(provider.owner))
         self._natural: Floats | None = None  # the diagonal that the Hessian would start from
         self._cuts: deque[tuple[int, Floats, float, Floats]] = deque(
-            maxlen=_CUTS_PER_VARIABLE * len(free)
+            maxlen=_CUTS_PER_VARIABLE * len(self.free)
         )
 
     @property
     def centre(self) -> Sample:
-        return self.slopes.at
+        return self.plane.at
 
-    def probe(self, at: Sample) -> Steps[Slopes]:
-        """One analysis for each free variable. A kinked constraint leaves a cut behind."""
-        scales, free = self.samples.scales, self.free
-        entries = scales.probes(at.place)
-        designs = np.tile(at.design, (len(free), 1))
-        designs[np.arange(len(free)), free] = entries[free]
-        probes = yield from self.samples.many("probe", designs)
-        run = (scales.place(entries) - at.place)[free]
-        stands = np.array([probe.load_factor > 0 for probe in probes])
-        divisor = np.where(stands & (run != 0), run, np.inf)
-        cost = (np.array([probe.cost for probe in probes]) - at.cost) / divisor
-        excess = (np.array([probe.excess for probe in probes]) - at.excess) / divisor[:, None]
-        for k in self.kinked.tolist():
-            if excess[:, k].any():
-                self._cuts.append((k, at.place[free], at.excess[k], excess[:, k].copy()))
-        return Slopes(at, entries[free], run, cost, excess)
+    def excess(self, sample: Sample) -> Floats:
+        """Of every constraint."""
+        return excess_of(sample.ratios * self.samples.credit(sample.design))
+
+    def probe(self, at: Sample) -> Steps[Plane]:
+        """Take the slopes there. A kinked constraint leaves a cut behind."""
+        provider, kinked = self.provider, self.samples.constraints.kinked
+        kept = kinked | (self.multipliers > 0)
+        rows = provider.screening.nearest(at.ratios, _ROWS, _ROWS, _ROWS, kept)
+        *_, cost, slopes, _ = yield from provider.at(at, rows)
+        powers = provider.powers(at, rows) + self._listed_powers(at, rows)
+        provider.add_own(slopes, rows, -powers * at.ratios[rows])
+        credit = self.samples.credit(at.design)[rows]
+        slopes *= credit * excess_per_ratio(at.ratios[rows] * credit)
+        for column in kinked[rows].nonzero()[0].tolist():
+            if slopes[:, column].any():
+                k = int(rows[column])
+                self._cuts.append(
+                    (k, at.place[self.free], self.excess(at)[k], slopes[:, column].copy())
+                )
+        return Plane(at, rows, cost, slopes, powers)
+
+    def _listed_powers(self, at: Sample, rows: Integers) -> Floats:
+        """Secants of the credited capacities, to the next section."""
+        scales, (group, capacity, _) = self.samples.scales, self.samples.constraints
+        powers = np.zeros(len(rows))
+        if len(tabled := self.provider.tabled(rows)):
+            groups, entries = group[rows[tabled]], scales.probes(at.place)
+            credited = np.maximum.accumulate(capacity[rows[tabled]], axis=1)
+            here, there = (
+                credited[np.arange(len(tabled)), design[groups].astype(np.intp)]
+                for design in (at.design, entries)
+            )
+            run = (scales.place(entries) - at.place)[groups]
+            powers[tabled] = np.log(there / here) / np.where(run == 0, np.inf, run)
+        return powers
 
     def move(self, to: Sample) -> Steps[None]:
         """Take slopes there, and learn the curvature from their change."""
-        slopes = yield from self.probe(to)
-        shares = np.maximum(slopes.cost, _LEAST_SHARE)
+        plane = yield from self.probe(to)
+        shares = np.maximum(plane.cost, _LEAST_SHARE)
         natural = np.where(self.is_area, _AREA_CURVATURE * shares, _SHAPE_CURVATURE)
         if self._natural is None:
             self.hessian = np.diag(natural)
         else:
             growth = np.sqrt(natural / self._natural)
             self.hessian = self.hessian * np.outer(growth, growth)
-            step = (to.place - self.centre.place)[self.free]
-            turn = slopes.excess - self.slopes.excess
+            step, kinked = (
+                (to.place - self.centre.place)[self.free],
+                self.samples.constraints.kinked,
+            )
+            (pull, modes), (old_pull, old_modes) = (
+                (
+                    each.cost + each.excess @ self.multipliers[each.rows],
+                    each.excess[:, kinked[each.rows]],
+                )
+                for each in (plane, self.plane)
+            )
             # Slopes jump where another mode takes over, and that is no curvature.
-            jumps = np.linalg.norm(turn[:, self.kinked], axis=0) > _JUMP * np.linalg.norm(step)
+            jumps = np.linalg.norm(modes - old_modes, axis=0) > _JUMP * np.linalg.norm(step)
             if not self.multipliers[self.kinked[jumps]].any():
-                self._learn(step, slopes.cost - self.slopes.cost + turn @ self.multipliers, natural)
-        self.slopes, self._natural = slopes, natural
+                self._learn(step, pull - old_pull, natural)
+        self.plane, self._natural = plane, natural
 
     def _learn(self, step: Floats, change: Floats, natural: Floats) -> None:
         """The BFGS update, with Powell's damping."""
@@ -98,45 +128,38 @@ class Tangent:
         if not 1e-4 < spectrum[0] <= spectrum[-1] < 1e5:
             self.hessian = np.diag(natural)
 
-    @property
-    def gradient(self) -> Floats:
-        # A secant to the next section has the slope of the point halfway there.
-        return self.slopes.cost - np.diag(self.hessian) * self.slopes.run / 2
-
     def estimate(self, sample: Sample, place: Floats) -> tuple[float, float]:
         """The cost and the largest excess at a place near the sample."""
         if sample.load_factor == 0:
             return np.inf, np.inf
-        gap = (place - sample.place)[self.free]
-        cost = sample.cost + gap @ (self.gradient + self.hessian @ gap / 2)
-        return float(cost), float((sample.excess + gap @ self.slopes.excess).max(initial=0.0))
+        gap, excess = (place - sample.place)[self.free], self.excess(sample)
+        excess[self.plane.rows] += gap @ self.plane.excess
+        cost = sample.cost + gap @ (self.plane.cost + self.hessian @ gap / 2)
+        return float(cost), float(excess.max(initial=0.0))
 
     def irregularities(
         self, columns: Integers, sections: Integers, steps: Floats
     ) -> tuple[Integers, Integers, Floats]:
-        """The constraints whose capacity leaves a straight line over some sections of its group.
+        """The rows whose capacity leaves a straight line over some sections of its group.
 
         `sections` and the `steps` to them have a row for each of these free variables. With each
-        constraint come its group's row, and what each section adds to the predicted excess.
+        row found come its group's row, and what each section adds to the predicted excess.
         """
-        constraints, groups = self.samples.constraints, self.free[columns]
-        owner, rows = np.nonzero(groups[:, None] == constraints.group)
-        capacity, each = np.log(constraints.capacity[rows]), np.arange(len(rows))
+        constraints, groups, plane = self.samples.constraints, self.free[columns], self.plane
+        owner, rows = np.nonzero(groups[:, None] == constraints.group[plane.rows])
+        capacity, each = np.log(constraints.capacity[plane.rows[rows]]), np.arange(len(rows))
         credited = np.maximum.accumulate(capacity, axis=1)
         here = credited[each, self.centre.design[groups[owner]].astype(np.intp)]
-        probed = credited[each, self.slopes.entries[columns[owner]].astype(np.intp)]
-        run = self.slopes.run[columns[owner]]
-        slope = (here - probed) / np.where(run == 0, np.inf, run)
         loss = here[:, None] - capacity[each[:, None], sections[owner]]
-        loss -= slope[:, None] * steps[owner]
+        loss += plane.powers[rows, None] * steps[owner]
         irregular = np.abs(loss).max(axis=1) > _REGULAR
         return rows[irregular], owner[irregular], loss[irregular]
 
     def rows(self) -> tuple[Floats, Floats, Integers]:
         """Each row's slopes; its excess at the centre; and the constraint that it models."""
-        centre = self.centre
-        rows, excess = [self.slopes.excess.T], [centre.excess]
-        owners = list(range(len(centre.excess)))
+        centre, at_centre = self.centre, self.excess(self.centre)
+        rows, excess = [self.plane.excess.T], [at_centre[self.plane.rows]]
+        owners = self.plane.rows.tolist()
         for k, place, level, slopes in self._cuts:
             # A mode's load factor is linear in the areas, exactly so for a collapse mechanism.
             step = centre.place[self.free] - place
@@ -144,8 +167,8 @@ class Tangent:
             strength = 1 - slopes @ np.where(self.is_area, growth - 1, step)
             if strength > 0.1:
                 # No mode is weaker than the centre, so a cut that says so is off by as much.
-                error = abs(centre.excess[k] - level + np.log(strength))
+                error = abs(at_centre[k] - level + np.log(strength))
                 rows.append((slopes * growth / strength)[None])
-                excess.append(np.array([centre.excess[k] - error]))
+                excess.append(np.array([at_centre[k] - error]))
                 owners.append(k)
         return np.vstack(rows), np.concatenate(excess), np.array(owners, np.int64)

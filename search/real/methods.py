@@ -1,7 +1,7 @@
 """Ant colony optimisation for continuous domains (Socha and Dorigo 2008), and ANGEL built on it."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ...trusses.model import Floats
 from ..box import Box, Penalty
 from ..guided.relaxation import Relaxation
 from ..guided.samples import Samples
-from ..guided.scales import Scales
+from ..guided.slopes import SlopeProvider
 from ..guided.tangent import Tangent
 from ..method import Batch, Script, Steps, stop_after
 from ..parameters import Iterations, Probability, Range, Size
@@ -56,6 +56,8 @@ class AngelR(Acor):
     The descent is that of `guided`, so a change to it raises this method's revision too.
     """
 
+    revision: ClassVar[int] = 2
+
     population: Annotated[int, Range(2, 1_000_000)] = 50
     ants: Size = 50
     penalty: Penalty = 0.0
@@ -69,7 +71,6 @@ class AngelR(Acor):
         nearest_point()
 
     def search(self) -> Steps[None]:
-        self.scales = Scales(self.space)
         self.descended = np.inf  # the cost at which the last descent ended
         yield from super().search()
 
@@ -81,13 +82,10 @@ class AngelR(Acor):
             self.descended = self.archive.costs[0]
 
     def descend(self) -> Steps[None]:
-        assert self.space.constraints is not None
-        samples = Samples(self.scales, self.space.constraints)
-        free = np.flatnonzero(self.scales.has_choice)
-        analyses = self.local_search_iterations * (len(free) + 1)
-        self.detail = Detail.RATIOS
+        samples = Samples(self.space, exact=False)
+        provider = SlopeProvider(samples)
+        analyses = self.local_search_iterations * (len(provider.free) + 1)
         start = yield from samples.one("step", self.box.designs(self.archive.points[0]))
         if start.load_factor > 0:
-            yield from stop_after(analyses, Relaxation(Tangent(samples, free), start).run())
-            assert samples.best is not None
+            yield from stop_after(analyses, Relaxation(Tangent(provider), start).run())
             yield from self.analyse("step", self.box.points(samples.best.design[None]))

@@ -5,6 +5,7 @@ import angeltruss as at
 from angeltruss.experiments.forecast import forecast_study
 from angeltruss.experiments.planning import plan_study
 from angeltruss.experiments.study_file import read_study_file
+from angeltruss.search.real.methods import Acor
 
 
 def forecast(path):
@@ -37,11 +38,12 @@ def test_stored_runs_are_not_counted_again(tmp_path):
 
 
 def test_a_method_that_alone_knows_its_end_is_named(tmp_path):
-    expected = forecast(write_study(tmp_path, budget=None, methods=["exact", "guided"]))
-    assert (expected.open_ended, expected.analyses) == (["exact"], 3 * 2000)
+    expected = forecast(write_study(tmp_path, budget=None, methods=["exact", "guided", "acor"]))
+    assert (expected.open_ended, expected.analyses) == (["exact", "guided"], 3 * 10_000)
     assert not expected.analyses_are_exact
 
 
-def test_a_default_budget_that_grows_with_the_problem_is_counted(tmp_path):
-    path = write_study(tmp_path, problems=["size-200"], methods=["guided"], seeds=1, budget=None)
+def test_a_default_budget_that_grows_with_the_problem_is_counted(tmp_path, monkeypatch):
+    monkeypatch.setattr(Acor, "default_budget_for", lambda variables: 100 * len(variables))
+    path = write_study(tmp_path, problems=["size-200"], methods=["acor"], seeds=1, budget=None)
     assert forecast(path).analyses == 100 * 29

@@ -17,7 +17,7 @@ from angeltruss.search.registry import BUILT_IN, resolve_method
 from angeltruss.trusses.errors import ProblemError
 
 RECORDS = Path(__file__).parents[1] / "data" / "recorded-runs"
-LIBRARIES = {"pymoo": ["pymoo", "cma"], "niapy": ["niapy"], "slsqp": ["scipy"]}
+LIBRARIES = {"pymoo": ["pymoo", "cma"], "niapy": ["niapy"], "slsqp": ["scipy"], "fsd": ["scipy"]}
 ROUND_OFFS = (1e-15, -3e-15, 1e-14, -1e-13)
 
 

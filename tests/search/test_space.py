@@ -8,7 +8,6 @@ from searching import PAPER_METHODS, SPACE, every_design, mixture, search
 from angeltruss.analysis.evaluator import Evaluator
 from angeltruss.formats.problem.reader import load_problem
 from angeltruss.search.method import Detail, Method
-from angeltruss.search.registry import resolve_method
 from angeltruss.trusses.errors import ProblemError
 from angeltruss.trusses.model import BestKnown, LoadCase, Problem
 
@@ -113,11 +112,3 @@ def test_large_indices_are_logged_whole():
     assert run.evaluations.s0.max() > 400_000
     with pytest.raises(ProblemError, match=r'aco: .*"fine".*larger step'):
         search(problem, "aco")
-
-
-@pytest.mark.parametrize(
-    ("name", "budget"),
-    [("size-10", 2000), ("size-200", 2900), ("shape-47", 4400), ("classic-47", 2700)],
-)
-def test_the_default_budget_of_guided(name, budget):
-    assert resolve_method("guided", {}).default_budget_for(load_problem(name).variables) == budget

@@ -11,8 +11,10 @@ from angeltruss.formats.problem.reader import load_problem, problem_from_table
 from angeltruss.search.driver import sharing
 from angeltruss.search.driver.active_run import Order
 from angeltruss.search.driver.turns import run_search, run_together
+from angeltruss.search.guided.samples import Samples
 from angeltruss.search.method import SearchSpace
 from angeltruss.search.registry import resolve_method
+from angeltruss.search.space import MixedSpace
 
 REFERENCE = Path(__file__).parents[1] / "data" / "reference"
 PAPER_METHODS = ["aco", "ga", "aco+ga", "aco+ls", "ga+ls", "angel", "random"]
@@ -136,3 +138,20 @@ def assert_as_alone(evaluator, orders, runs):
             assert np.array_equal(column, expected), (spec.name, seed)
         for name in ("analyses", "found_at", "status", "proven"):
             assert getattr(run, name) == getattr(alone, name)
+
+
+def samples_of(evaluator, exact):
+    """An empty memory of designs, as `guided` would have it."""
+    return Samples(
+        MixedSpace(evaluator.weigher, None, evaluator.constraints, evaluator.roles), exact
+    )
+
+
+def followed(evaluator, steps):
+    """What the steps of a search return, once their batches are analysed."""
+    try:
+        batch = next(steps)
+        while True:
+            batch = steps.send(evaluator(batch.designs, batch.detail))
+    except StopIteration as end:
+        return end.value

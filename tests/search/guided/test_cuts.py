@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from angeltruss.search.guided.archive import Point
 from angeltruss.search.guided.cuts import Cut, Cuts
 
 AREAS = np.array([1.0, 2.0, 4.0])
@@ -10,11 +9,11 @@ GROUPS, SECTIONS = np.repeat([0, 1], 3), np.tile([0, 1, 2], 2)
 
 def shortfalls(load_factor, *, bold, centre=None):
     """One cut, taken at areas (2, 2), as a table over both groups' sections."""
-    cuts, here = Cuts(np.tile(AREAS, (2, 1))), load_factor(2, 2)
+    cuts, here = Cuts(), load_factor(2, 2)
     cuts.add(Cut(0, np.full(2, 2.0), here, np.ones(2), np.r_[load_factor(1, 2), load_factor(2, 1)]))
     design, strength = centre or ([1, 1], here)
-    point = Point(np.array(design), 1.0, 1.0, np.array([1 / strength]))
-    shares = cuts.shares(point, GROUPS, SECTIONS, bold)[:, 0]
+    own = np.add(design, [0, 3])
+    shares = cuts.shares(GROUPS, AREAS[SECTIONS], own, np.array([1 / strength]), bold)[:, 0]
     return shares[:3, None] + shares[3:]
 
 

@@ -6,7 +6,7 @@ from searching import REFERENCE, cantilever, lightest_feasible, search
 
 from angeltruss.analysis.evaluator import Evaluator
 from angeltruss.formats.problem.reader import load_problem
-from angeltruss.search.guided import archive
+from angeltruss.search.guided import samples
 
 PLASTIC = {"modulus": 2000.0, "density": 1.0, "yield_stress": 3.0}
 KINDS = {
@@ -28,9 +28,11 @@ def is_without_repeats(run):
 @pytest.mark.parametrize(
     "name", ["ten-bar", "twenty-five-bar", *(f"classic-{n}" for n in (10, 25, 47, 52, 72))]
 )
-def test_it_reaches_the_best_known_weight(name):
+@pytest.mark.parametrize(("slopes", "budget"), [("exact", 60), ("probes", 600)])
+def test_it_reaches_the_best_known_weight(name, slopes, budget):
     problem = load_problem(name)
-    run = search(replace(problem, best_known=None), "guided", budget=1000)
+    run = search(replace(problem, best_known=None), "guided", budget=budget, slopes=slopes)
+    assert run.slopes == (budget if slopes == "exact" else 0)
     assert run.best.feasible
     assert run.best.weight == pytest.approx(problem.best_known.weight, rel=1e-5)
     assert is_without_repeats(run)
@@ -40,7 +42,7 @@ def test_it_reaches_the_best_known_weight(name):
 @pytest.mark.parametrize("seed", range(2))
 def test_it_finds_the_optimum_of_other_trusses_in_a_small_share_of_their_designs(kind, seed):
     problem = cantilever(seed, groups=5, sections=6, **KINDS[kind])
-    assert search(problem, "guided", budget=300).best.weight == lightest_feasible(problem)
+    assert search(problem, "guided", budget=150).best.weight == lightest_feasible(problem)
 
 
 def test_it_comes_near_the_best_known_weight_where_stability_governs():
@@ -51,27 +53,29 @@ def test_it_comes_near_the_best_known_weight_where_stability_governs():
 
 
 def test_it_finds_the_lightest_tower_that_does_not_collapse():
-    run = search(REFERENCE / "twenty-five-bar-collapse.toml", "guided", budget=1000)
+    run = search(REFERENCE / "twenty-five-bar-collapse.toml", "guided", budget=100)
     # The optimum of the static theorem's mixed-integer program, by scipy.optimize.milp.
     assert run.best.weight == pytest.approx(551.86011)
 
 
 def test_mechanisms_lead_most_runs_to_the_lightest_cantilever_that_does_not_collapse():
     problem = load_problem(REFERENCE / "ten-bar-collapse.toml")
-    weights = [search(problem, "guided", seed=seed, budget=100).best.weight for seed in range(29)]
+    weights = [search(problem, "guided", seed=seed, budget=70).best.weight for seed in range(9)]
     assert np.median(weights) == pytest.approx(1933.145, rel=1e-6)  # `exact` proves it
 
 
 @pytest.mark.parametrize("budget", [1, 7, 53])
 def test_probes_count_against_the_budget(budget):
-    assert search("classic-72", "guided", budget=budget).analyses == budget
+    assert search("classic-72", "guided", budget=budget, slopes="probes").analyses == budget
 
 
 @pytest.mark.filterwarnings("ignore::angeltruss.ProblemWarning")
 @pytest.mark.parametrize("areas", [[2.0], [0.5, 4.0], [4.0, 4.0, 4.0], [0.5, 0.5, 1.0, 4.0, 4.0]])
 def test_it_ends_when_every_design_is_analysed_once(areas):
     radii = np.linspace(0.1, 0.2, len(areas)).tolist()
-    run = search(cantilever(0, groups=3, catalog={"areas": areas, "radii": radii}), "guided")
+    run = search(
+        cantilever(0, groups=3, catalog={"areas": areas, "radii": radii}), "guided", budget=200
+    )
     assert run.analyses == len(areas) ** 3
     assert is_without_repeats(run)
 
@@ -91,12 +95,18 @@ def test_with_no_constraint_it_finds_the_smallest_sections():
 
 
 def test_a_full_memory_causes_no_repeats(monkeypatch):
-    monkeypatch.setattr(archive, "_MEMORY", 1000)
-    run = search(cantilever(0), "guided", budget=400)
-    assert run.analyses == 400
+    monkeypatch.setattr(samples, "_MEMORY", 1000)
+    run = search(cantilever(0), "guided", budget=200)
+    assert run.analyses == 200
     assert is_without_repeats(run)
 
 
 def test_a_longer_run_starts_like_a_shorter_one():
-    short, long = (search("classic-25", "guided", budget=budget) for budget in (150, 200))
-    assert np.array_equal(short.log.designs, long.log.designs[:150])
+    short, long = (search("classic-25", "guided", budget=budget) for budget in (50, 70))
+    assert np.array_equal(short.log.designs, long.log.designs[:50])
+
+
+def test_without_a_budget_it_ends_once_restarts_stop_gaining():
+    run = search("classic-52", "guided")
+    assert (run.budget, run.best.weight) == (None, pytest.approx(1902.605, rel=1e-6))
+    assert run.log.generation[-1] - run.log.generation[run.found_at - 1] <= 40

@@ -1,14 +1,12 @@
 import numpy as np
 import pytest
+from searching import followed, samples_of
 
-from angeltruss.analysis.evaluation import Detail
 from angeltruss.analysis.evaluator import Evaluator
 from angeltruss.formats.problem.reader import problem_from_table
 from angeltruss.search.guided.rounding import Rounding
-from angeltruss.search.guided.samples import Samples
-from angeltruss.search.guided.scales import Scales
+from angeltruss.search.guided.slopes import SlopeProvider
 from angeltruss.search.guided.tangent import Tangent
-from angeltruss.search.space import MixedSpace
 
 AREAS = np.array([1.0, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6])
 RADII = np.array([0.9, 1.15, 0.8, 0.85, 1.1, 0.8, 1.05]) / 100  # sections 1, 4 and 6 carry the load
@@ -28,15 +26,8 @@ def model():
         "load_cases": [{"loads": {"c": [0, -1.3 * np.pi**2 * np.sqrt(2)]}}],
     }
     evaluator = Evaluator(problem_from_table(table, "struts"))
-    samples = Samples(Scales(MixedSpace(evaluator.weigher, None, None)), evaluator.constraints)
-
-    def analysed(steps):
-        with pytest.raises(StopIteration) as end:
-            steps.send(evaluator(next(steps).designs, Detail.RATIOS))
-        return end.value.value
-
-    model = Tangent(samples, np.arange(1))
-    analysed(model.move(analysed(samples.one("start", np.array([6])))))
+    model = Tangent(SlopeProvider(samples := samples_of(evaluator, exact=False)))
+    followed(evaluator, model.move(followed(evaluator, samples.one("start", np.array([6])))))
     return model
 
 

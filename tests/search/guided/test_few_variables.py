@@ -41,11 +41,17 @@ def test_it_finds_the_closed_form_optimum(rise):
 
 
 @pytest.mark.parametrize(
-    "name", [*(f"size-{n}" for n in (10, 18, 25, 72, 120, 200)), "shape-18", "shape-25"]
+    ("name", "slopes", "budget"),
+    [
+        *((f"size-{n}", "exact", 50) for n in (10, 18, 25, 60, 72, 120, 200)),
+        *((f"size-{n}", "probes", 600) for n in (10, 72, 200)),
+        ("shape-18", "exact", 100),
+        ("shape-25", "probes", 1000),
+    ],
 )
-def test_it_reaches_the_best_known_weight(name):
+def test_it_reaches_the_best_known_weight(name, slopes, budget):
     problem = load_problem(name)
-    best = search(replace(problem, best_known=None), "guided", budget=600).best
+    best = search(replace(problem, best_known=None), "guided", budget=budget, slopes=slopes).best
     assert best.feasible
     assert best.weight == pytest.approx(problem.best_known.weight, rel=1e-4)
 
@@ -88,7 +94,7 @@ def test_it_beats_the_papers_method_on_a_mixture_with_a_tenth_of_the_analyses():
 
 @pytest.mark.parametrize("budget", [1, 7, 53])
 def test_probes_count_against_the_budget(budget):
-    assert search("shape-25", "guided", budget=budget).analyses == budget
+    assert search("shape-25", "guided", budget=budget, slopes="probes").analyses == budget
 
 
 def test_with_no_feasible_design_it_carries_more_than_any_random_one():
@@ -111,7 +117,7 @@ def test_with_no_constraint_it_finds_the_least_areas():
 
 
 @pytest.mark.filterwarnings("ignore::angeltruss.ProblemWarning")
-def test_it_spends_its_budget_where_there_are_few_designs():
+def test_it_ends_where_there_are_few_designs():
     problem = mixture(0, areas=[3.0] * 5, shape=STEPPED)
     run = search(problem, "guided", budget=60)
-    assert (run.analyses, run.best.weight) == (60, lightest_feasible(problem))
+    assert (run.analyses, run.best.weight) == (7, lightest_feasible(problem))

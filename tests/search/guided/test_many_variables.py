@@ -1,0 +1,75 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from naive_design import naive_verdict
+from searching import mixture, search
+
+from angeltruss.formats.problem.reader import load_problem
+from angeltruss.search.guided import guided
+from angeltruss.trusses.model import AreaRange
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+
+@pytest.fixture
+def as_many(monkeypatch):
+    """Small problems, whose optima are known, take the way of large ones."""
+    monkeypatch.setattr(guided, "FEW", 0)
+
+
+def gap(problem, run):
+    assert run.best.feasible
+    return run.best.weight / problem.best_known.weight - 1
+
+
+def test_it_sizes_a_roof_lighter_than_fully_stressed_design_and_is_feasible_early():
+    problem = load_problem("grid-800")
+    run = search(replace(problem, best_known=None), "guided", budget=85)
+    assert gap(problem, run) < 0.003 < gap(problem, search(problem, "fsd"))
+    assert naive_verdict(problem, run.best.design)[0] == 1
+    early = run.log.weight[:25][run.log.load_factor[:25] == 1]
+    assert early.min() < 1.03 * run.best.weight
+
+
+def test_it_finds_the_shape_of_a_bridge_in_another_basin_than_its_first():
+    problem = load_problem("iscso-2019")
+    assert gap(problem, search(replace(problem, best_known=None), "guided", budget=450)) < 0.04
+
+
+def test_without_a_budget_it_ends_by_itself():
+    problem = load_problem("tower-942")
+    run = search(replace(problem, best_known=None), "guided")
+    assert gap(problem, run) < 0.003
+
+
+def test_continuous_areas_end_below_the_whole_ones():
+    problem = load_problem("tower-942")
+    run = search(replace(problem, catalog=AreaRange(1, 200), best_known=None), "guided", budget=100)
+    assert -0.02 < gap(problem, run) < -0.005
+
+
+@pytest.mark.parametrize(
+    ("name", "most"),
+    [("size-200", 0.002), ("freq-72", 0.002), ("shape-star", 0.002), ("ten-bar", 0.03)],
+)
+def test_it_comes_near_the_optima_of_other_kinds_of_problem(name, most, as_many):
+    problem = load_problem(name)
+    assert gap(problem, search(replace(problem, best_known=None), "guided", budget=120)) < most
+
+
+def test_on_a_mixture_it_comes_near_the_thorough_search(monkeypatch):
+    problem = mixture(0)
+    thorough = search(problem, "guided", budget=200).best
+    monkeypatch.setattr(guided, "FEW", 0)
+    best = search(problem, "guided", budget=400).best
+    assert best.feasible
+    assert best.weight < 1.03 * thorough.weight
+
+
+@pytest.mark.filterwarnings("ignore::angeltruss.ProblemWarning")
+@pytest.mark.parametrize("limits", [{}, {"tension": 0.01}], ids=["no limit", "none feasible"])
+def test_it_spends_its_budget_whatever_the_limits(limits, as_many):
+    run = search(mixture(0, limits=limits, analysis={"kind": "linear"}), "guided", budget=150)
+    assert (run.analyses, run.best.feasible) == (150, not limits)
+    assert len(np.unique(run.log.designs, axis=0)) == 150
