@@ -1,4 +1,4 @@
-"""Stored studies. Only writing a report loads Numba, for the cautions on its designs.
+"""Stored studies. Numba is loaded only for the cautions and the ratios of a design.
 
 Data flows up from `store` through `statistics` into `StudyData`; `figures` and `report` show it,
 and `Study` offers all of that to users.

@@ -4,7 +4,7 @@ import math
 
 from numpy.typing import ArrayLike
 
-from ...formats.design_text import area_texts, section_names, shape_texts
+from ...formats.design_text import readable, section_names
 from ...formats.wording import titled
 from ...trusses.model import Problem
 from ..printing import fits, load_factor_text, measure_text, print_fields, print_table, say
@@ -70,13 +70,13 @@ def _imperfection(problem: Problem, record: Record) -> dict[str, str]:
 
 
 def _sections(problem: Problem, design: ArrayLike) -> Columns:
-    length = problem.units.length
+    length, areas = problem.units.length, problem.variables.values(design)[: problem.group_count]
     return filled(
         {
             "group": [str(group) for group in range(1, problem.group_count + 1)],
             "name": list(problem.group_names),
             "section": [name or "" for name in section_names(problem, design)],
-            titled("area", length and f"{length}²"): area_texts(problem, design),
+            titled("area", length and f"{length}²"): readable(areas, least_digits=3),
         }
     )
 
@@ -84,7 +84,8 @@ def _sections(problem: Problem, design: ArrayLike) -> Columns:
 def _print_shape(problem: Problem, design: ArrayLike) -> None:
     if problem.shape:
         say()
-        values = zip(problem.shape, shape_texts(problem, design), strict=True)
+        shape = readable(problem.variables.values(design)[problem.group_count :])
+        values = zip(problem.shape, shape, strict=True)
         rows = [(v.name, value, f"{v.least:.12g} to {v.greatest:.12g}") for v, value in values]
         print_table(("shape variable", "value", "range"), rows, left=(0, 2))
 

@@ -193,7 +193,7 @@ def test_areas_with_a_shape_are_a_design_with_floats(run, mixed_file):
     ]
     assert run(mixed_file, "--json", "--design", *record["design"])[1] == out
     rows = [line.split()[:4] for line in run(mixed_file, *AREAS)[1].splitlines()]
-    assert ["1", "rafters", "M", "0.002"] in rows
+    assert ["1", "rafters", "M", "0.00200"] in rows
     assert ["rise", "3", "0", "to"] in rows
 
 

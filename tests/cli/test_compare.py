@@ -158,4 +158,4 @@ def test_no_heading_of_the_designs_is_a_formula(awkward, compare):
     header, *rows = csv.reader(io.StringIO(text))
     assert header[3:] == [name.replace("=1+1", "'=1+1") for name in AWKWARD_NAMES]
     assert {row[0] for row in rows} == set(header[3:7])
-    assert rows[0][1:4] == ["10", "group 1", "4.0"]
+    assert rows[0][1:4] == ["10", "group 1", "7.0"]
