@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..formats.wording import counted
-from ..results.statistics.racing import FIRST_SEEDS, Race
+from ..results.statistics.racing import FIRST_SEEDS, GROWTH, Race
 from ..results.store.files import patiently
 from ..results.store.folder import Identity, StudyFolder
 from ..results.store.lock import lock_folder
@@ -54,8 +54,8 @@ def tune(
     second call resumes them.
 
     `effort` is the most runs that each method's race may take. By default it is a quarter of the
-    full sweep of the method with the most variants, or what one method's final takes if that is
-    more. The other arguments and the errors are those of `run_study`.
+    full sweep of the method with the most variants, and somewhat more in a small study.
+    The other arguments and the errors are those of `run_study`.
     """
     definition = replace(read_study_file(study), text=None)  # each stage asks for other runs
     variants = defaultdict(list)
@@ -110,7 +110,7 @@ def _races(study: StudyDefinition, variants: Variants, effort: int | None) -> di
     scopes, most = sum(len(study.budgets_of(p)) for p in study.problems), max(sizes.values())
     each, first_round = scopes * len(study.seeds), most * scopes * FIRST_SEEDS
     if effort is None:
-        effort = max(int(SHARE_OF_SWEEP * most * each), 2 * each, first_round)
+        effort = max(int(SHARE_OF_SWEEP * most * each), 2 * each, int(GROWTH * first_round))
     elif (effort := whole_number("effort", effort, Range(1, MAX_RUNS))) < first_round:
         raise ProblemError(
             f"effort is {effort:,}, but {FIRST_SEEDS} seeds of {most:,} variants already take "
