@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ...formats.problem.reader import load_problem
 from ...trusses.model import Problem
+from .study_style import WIDTH
 from .style import (
     BLUE,
     GREEN,
@@ -50,6 +51,8 @@ def plot_ratios(problem: Problem, design: ArrayLike) -> Figure:
     problem = load_problem(problem)
     figure = new_figure(height=2.8)
     largest = draw_ratios(figure, problem, design, stacked=False)
+    if len(figure.axes) <= 2:
+        figure.set_figwidth(WIDTH)
     title = problem.name + f": the largest ratio is {largest:.6g}" * (largest > 0)
     figure.suptitle(literal(title), x=0.01, ha="left", size=9)
     return figure
@@ -90,7 +93,7 @@ def draw_ratios(
         for axes in panels.flat
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    columns = 2 if stacked else 8
+    columns = 2 if stacked else 4
     legend = figure.legend(
         entries.values(), entries, loc="outside lower center", ncols=columns, handletextpad=0.2
     )

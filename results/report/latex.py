@@ -29,6 +29,7 @@ _LETTER_WIDTHS = {  # no less than in Computer Modern
 _OTHER_WIDTH, _CODE_WIDTH = 0.84, 5.2
 
 _BREAKS = re.compile(r"(?<=[-_:/,+])(?=.)|(?<=.)(?==)")
+_SIGN, _RAISED = re.compile(r" ([+=−])$"), dict(zip("+=−", "⁺⁼⁻", strict=True))
 # pdflatex stops at a letter that the document has no font for, so that gets its code instead.
 _DEFINE_LETTER = (
     r"\def\letter#1#2{\ifdefined\Umathcode#1\else"
@@ -158,13 +159,25 @@ def _latex_table(table: PrintedTable) -> str:
         )
         return " & ".join(texts) + r" \\"
 
+    def body_row(cells: Sequence[str]) -> str:
+        """A sign after a number is raised, or the row would read as a sum."""
+        raised = (
+            cell if at in table.text_columns else _SIGN.sub(lambda sign: _RAISED[sign[1]], cell)
+            for at, cell in enumerate(cells)
+        )
+        return row([*raised])
+
     lines = sum(max(map(_line_count, cells, widths)) for cells in table.lines)
     columns = "{@{}" + "".join(table.alignments("l", "r")) + "@{}}"
     # A caption is justified, and a line that ends within a word may have no space to stretch.
     title = latex_text(table.title, _CAPTION).replace(r"\allowbreak", r"\hfil\allowbreak\hfilneg")
     caption = rf"\caption{{{title}}}"
     head = [r"\toprule", row(table.header, "b"), r"\midrule"]
-    body = [*map(row, table.rows), *[r"\midrule"] * bool(table.footer), *map(row, table.footer)]
+    body = [
+        *map(body_row, table.rows),
+        *[r"\midrule"] * bool(table.footer),
+        *map(row, table.footer),
+    ]
     setup = rf"\footnotesize\setlength{{\tabcolsep}}{{{gap / 2:.2f}em}}"
     setup += _DEFINE_LETTER * any(r"\letter{" in text for text in [caption, *head, *body])
     if lines > LONGEST_FLOAT:
