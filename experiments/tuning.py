@@ -15,7 +15,7 @@ from ..results.statistics.racing import FIRST_SEEDS, GROWTH, Race
 from ..results.store.files import patiently
 from ..results.store.folder import Identity, StudyFolder
 from ..results.store.lock import lock_folder
-from ..results.store.writer import stored_manifest
+from ..results.store.writer import StudyWriter, finished_runs, stored_manifest
 from ..results.study import read_study
 from ..results.tuning import Tuning, planned_weights
 from ..search.parameters import Range, fill_parameters, whole_number
@@ -26,6 +26,7 @@ from .dispatch import Backend
 from .planning import Redo, StudyPlan, output_folder, plan_study
 from .progress_bar import ProgressBar
 from .runner import complete, read_and_warn
+from .storing import writing_to
 from .study_file import MAX_RUNS, read_study_file
 from .study_text import method_table
 
@@ -67,6 +68,7 @@ def tune(
     run = partial(complete, jobs=jobs, backend=backend, scheduler=scheduler, progress=progress)
 
     with lock_folder(root), ProgressBar("", quiet=not progress) as bar:
+        _set_aside(StudyFolder(root / "final"), redone)
         _run_races(definition, variants, races, root / "race", redone, run, bar.say)
         winners = {name: own[0] for name, own in variants.items()}
         winners |= {name: variants[name][race.alive[0]] for name, race in races.items()}
@@ -74,7 +76,7 @@ def tune(
         final = _final(definition, variants, pairs)
         if moved := _make_way(final, root / "final"):
             bar.say(f"the earlier final had other winners, and is now {moved}")
-        run(plan := plan_study(final, root / "final", redone))
+        run(plan := plan_study(final, root / "final"))
 
     stored = {variant.identity: variant for variant in plan.manifest.variants}
     finalists = {
@@ -128,6 +130,15 @@ def _root(study: StudyDefinition, out: str | os.PathLike[str] | None) -> Path:
             "own for its two stages; give another folder"
         )
     return folder.path
+
+
+def _set_aside(final: StudyFolder, methods: frozenset[str]) -> None:
+    """Before the race, since after an interruption it resumes without `redo`."""
+    if methods and stored_manifest(final):
+        with lock_folder(final.path), writing_to(final):
+            stored = final.read_manifest()
+            kept = finished_runs(final, {*methods, *stored.superseded})
+            StudyWriter(final, stored.model_copy(update={"superseded": ()}), kept, {}, methods)
 
 
 def _round(study: StudyDefinition, methods: Sequence[MethodSpec], seeds: int) -> StudyDefinition:

@@ -1,4 +1,5 @@
 import tomllib
+from unittest.mock import Mock
 
 import pytest
 from studying import Killed, assert_same_rows, snapshot, write_study
@@ -92,9 +93,14 @@ def test_a_final_holds_no_earlier_winner(tmp_path):
     assert sorted({*at.read_study(tmp_path / "earlier-final-1").runs["x"]}) == [0, 4]
 
 
-def test_redo_sets_the_runs_of_both_stages_aside_once(tmp_path):
+def test_redo_sets_the_runs_of_both_stages_aside_once_and_at_the_start(tmp_path, monkeypatch):
     first = tuned(tmp_path, SWEPT, seeds=4)
     counts = len(first.race.runs), len(first.final.runs)
+    with monkeypatch.context() as patch:
+        patch.setattr(StudyWriter, "add", Mock(side_effect=Killed))
+        with pytest.raises(Killed):
+            tuned(tmp_path, SWEPT, seeds=4, redo=aimed)
+    assert at.read_study(tmp_path / "final").runs.empty
     tuned(tmp_path, SWEPT, seeds=4, redo=aimed)
     assert counts == tuple(
         len(at.read_study(folder).runs)

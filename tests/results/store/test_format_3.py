@@ -51,3 +51,17 @@ def test_it_resumes_with_the_code_that_it_keeps(tmp_path):
         runs = at.run_study(path, copy, jobs=1).runs
     earlier = runs.query("seed != 6").reset_index(drop=True)
     pd.testing.assert_frame_equal(earlier, at.read_study(FROZEN).runs)
+
+
+@pytest.mark.filterwarnings("ignore:.*its runs used NumPy")
+def test_a_study_with_sweeps_reads_and_asks_for_the_runs_that_it_has(tmp_path):
+    copy = shutil.copytree(FROZEN.with_name("study-format-3-sweeps"), tmp_path / "copy")
+    study = at.read_study(copy)
+    rows = study.runs[["variant", "budget", "load_scale", "limits.displacement.limit"]]
+    assert rows.to_numpy().tolist() == [
+        ["Chance population=1", 4, 0.5, 4],
+        ["Chance population=18", 4, 0.5, 4],
+    ]
+    assert study.manifest.variants[0].sampled == {"population": "log"}
+    assert study.missing().empty
+    pd.testing.assert_frame_equal(at.run_study(copy / "study.toml", copy, jobs=1).runs, study.runs)
