@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     from ..formats.problem.reader import bundled_problems, load_problem
-    from .printing import print_table
+    from .printing import print_table, say
 
     rows = [
         (
@@ -24,13 +24,22 @@ def execute(arguments: argparse.Namespace) -> int:
             problem.analysis.kind if problem.load_cases else "frequency",
             len(problem.members),
             problem.group_count,
-            f"{best.weight:.3f} {problem.units.weight}" if (best := problem.best_known) else "",
+            _best_known(problem),
         )
         for problem in map(load_problem, bundled_problems())
     ]
     headers = ("name", "kind", "analysis", "bars", "groups", "best known")
     print_table(headers, rows, left=(0, 1, 2))
+    say("* proven to be the optimum")
     return 0
+
+
+def _best_known(problem: Problem) -> str:
+    from ..trusses.fingerprint import is_proven
+
+    if (best := problem.best_known) is None:
+        return ""
+    return "*" * is_proven(problem) + f"{best.weight:.3f} {problem.units.weight}"
 
 
 def _kind(problem: Problem) -> str:

@@ -86,6 +86,17 @@ def doubt_of_target(problem: Problem) -> str:
     )
 
 
+def proof_stamp(problem: Problem, weight: float) -> str:
+    """Ties a proven weight to its mechanics, so that no edited copy inherits the claim."""
+    return _hash([weight, *fingerprint(problem).values()])
+
+
+def is_proven(problem: Problem) -> bool:
+    """Whether its best known weight is the proven optimum."""
+    best = problem.best_known
+    return bool(best and best.proof and best.proof == proof_stamp(problem, best.weight))
+
+
 def _catalogs(problem: Problem) -> list[Any]:
     """What the groups may choose from, however the file names and shares it."""
     hashes = {catalog: _hash(_choices(catalog)) for catalog, _ in problem.groups_by_catalog}

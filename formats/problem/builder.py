@@ -131,7 +131,7 @@ class Builder:
                 f"best_known.weight is {table.weight:.7g}, but its design weighs {weight:.7g}; "
                 "correct or remove best_known, as success rates rest on it"
             )
-        return BestKnown(table.weight, design, table.source, table.tolerance)
+        return BestKnown(table.weight, design, table.source, table.tolerance, proof=table.proof)
 
     def _areas_first(self, problem: Problem, sections: list[float | str]) -> list[float | str]:
         """In a file, text that is one section's name and another's area means the area."""

@@ -118,6 +118,7 @@ class BestKnownTable(TomlTable):
     design: list[Number] | None = None
     source: Text = ""
     tolerance: Tolerance | None = None
+    proof: Text = ""
 
     @model_validator(mode="after")
     def _has_one_design(self) -> Self:

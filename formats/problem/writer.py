@@ -108,7 +108,9 @@ def _best_known(problem: Problem) -> Entries | None:
     best, groups = problem.best_known, problem.group_count
     if best is None:
         return None
-    table = filled(weight=best.weight, source=best.source, tolerance=best.tolerance)
+    table = filled(
+        weight=best.weight, source=best.source, tolerance=best.tolerance, proof=best.proof
+    )
     try:
         design = problem.variables.check_one(best.design or ())
     except ProblemError:  # there is none, or it belongs to a catalog that has been replaced

@@ -14,6 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
 from ...trusses.model import Problem
+from ..statistics.targets import target_name
 from ..study_data import StudyData
 from . import style
 from .fonts import text_width
@@ -131,7 +132,7 @@ def mark_best_known(axes: Axes, problem: Problem, *, vertical: bool = False) -> 
     draw = axes.axvline if vertical else axes.axhline
     line = draw(best_known.weight, color=style.GREY, linewidth=0.7, dashes=(4, 3), zorder=1)
     axes.annotate(  # outside the axes, where no curve can cross it
-        "best known" if vertical else "best\nknown",
+        target_name(problem).replace(" ", " " if vertical else "\n"),
         (best_known.weight, 1) if vertical else (1, best_known.weight),
         xycoords=line.get_transform(),
         xytext=(-8, 3) if vertical else (3, 0),

@@ -4,6 +4,7 @@ from numbers import Real
 from typing import NamedTuple
 
 from ...trusses.errors import ProblemError
+from ...trusses.fingerprint import is_proven
 from ...trusses.model import Problem
 
 
@@ -23,6 +24,10 @@ class Target(NamedTuple):
 def best_known_target(problem: Problem) -> Target | None:
     best = problem.best_known
     return None if best is None else Target(best.weight, problem.success_tolerance)
+
+
+def target_name(problem: Problem) -> str:
+    return "proven optimum" if is_proven(problem) else "best known"
 
 
 def checked_tolerance(tolerance: object) -> float:

@@ -78,3 +78,4 @@ class BestKnown:
     tolerance: float | None = None  # for success; None leaves it to `Problem.success_tolerance`
     # The weight and the problem's fingerprint as they were read, which `replace` carries along.
     earned: tuple[float, Mapping[str, str]] | None = field(default=None, compare=False, repr=False)
+    proof: str = ""  # the `proof_stamp` of the problem and weight that `exact` has proven
