@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from functools import cache, cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +16,9 @@ from .design_slopes import exact_slopes
 from .evaluation import Constraints, Detail, Evaluation, Roles, violation_of
 from .limits.checklist import checklist
 from .limits.kind import sum_excess
+
+if TYPE_CHECKING:
+    from .relaxation.relaxation import Relaxation
 
 _WITH_RATIOS = Detail.RATIOS, Detail.SLOPES
 
@@ -105,6 +109,14 @@ class Evaluator:
     @property
     def roles(self) -> Roles:
         return self._checks.roles
+
+    @cached_property
+    def relaxation(self) -> "Relaxation | None":
+        """Cuts for a proof, where they hold."""
+        from .relaxation.relaxation import Relaxation, can_relax  # it loads SciPy's solvers
+
+        compiled = self._checks.compiled
+        return Relaxation(compiled) if can_relax(compiled.problem) else None
 
     def compile(self, detail: Detail = Detail.NONE) -> None:
         """Compile or load the kernels now: off a run's clock, and before workers look for them."""

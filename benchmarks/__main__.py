@@ -27,6 +27,7 @@ PARTS = (
     "report_memory",
     "overhead",
     "methods",
+    "proofs",
     "tuning",
     "large",
 )

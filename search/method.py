@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Generator
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,9 @@ from ..analysis.evaluation import Detail, Evaluation
 from ..trusses.model import Designs
 from ..trusses.variables import Variables
 from .space import SearchSpace
+
+if TYPE_CHECKING:
+    from ..analysis.relaxation.relaxation import Relaxation
 
 
 class Method(ABC):
@@ -64,6 +67,20 @@ class Method(ABC):
 
     def tell(self, evaluation: Evaluation) -> None:  # noqa: B027
         """Learn from the designs last asked for. A batch that the budget cuts short is not told."""
+
+
+class Bounding(Method):
+    """A built-in method that gets the problem's cuts, if they hold, before its first `ask`."""
+
+    lower_bound: float | None = None  # no feasible design is lighter
+
+    @classmethod
+    @abstractmethod
+    def compile_bounds(cls) -> None:
+        """Compile what only a run with cuts needs."""
+
+    @abstractmethod
+    def bound_with(self, relaxation: "Relaxation") -> None: ...
 
 
 class Batch(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..kernels.codes import GOVERNING_NAMES
-from ..trusses.display import card
+from ..trusses.display import bound_text, card
 from ..trusses.errors import listing
 from ..trusses.model import Designs, Flags, Floats, Integers
 
@@ -74,14 +74,17 @@ class Run:
     log: Log = field(repr=False)
     run_id: int = 0
     slopes: int = 0  # the analyses that had exact slopes
+    lower_bound: float | None = None  # no feasible design is lighter; None if there is no bound
 
     def _repr_html_(self) -> str:
         best = self.best
         shortfall = f"{min(best.load_factor, 0.999999):.6g} (not feasible: {best.governing})"
+        bound = bound_text(self.lower_bound, best.weight if best.feasible else None)
         fields = {
             "parameters": ", ".join(f"{key}={value}" for key, value in self.parameters.items()),
             "analyses": f"{self.analyses:,} in {self.seconds:.2f} s; best at {self.found_at:,}",
             "weight": f"{best.weight:.7g}",
+            "lower bound": "" if self.proven else bound,
             "load factor": "1 (feasible)" if best.feasible else shortfall,
             "values": listing((f"{value:.6g}" for value in best.values), most=40),
             "status": self.status,

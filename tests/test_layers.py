@@ -81,7 +81,7 @@ def test_search_knows_neither_bars_nor_files():
         for other in used
         if other.parts[0] != "search"
     }
-    of_analysis = {"evaluation", "evaluator"}
+    of_analysis = {"evaluation", "evaluator", "relaxation"}
     of_kernels = {"codes", "jit", "lanes"}
     assert outside <= {
         "display",

@@ -1,6 +1,7 @@
 """How our objects show in a notebook: small HTML tables, in which users' text stays text."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from html import escape
 
 from .errors import printable
@@ -41,3 +42,14 @@ def _cell(tag: str, text: object, left: bool = True) -> str:
 
 def _text(text: object) -> str:
     return escape(printable(str(text)))
+
+
+def bound_text(lower_bound: float | None, weight: float | None, unit: str = "") -> str:
+    """A bound, and its gap as a share of a feasible weight. Rounding makes neither look better."""
+    if lower_bound is None:
+        return ""
+    text = f"{float(Context(7, ROUND_FLOOR).create_decimal(str(lower_bound))):.7g} {unit}".rstrip()
+    if not weight:
+        return text
+    gap = Context(3, ROUND_CEILING).create_decimal(f"{100 * (1 - lower_bound / weight):.12g}")
+    return f"{text} (a gap of {float(gap):.3g}%)"

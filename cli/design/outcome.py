@@ -8,6 +8,7 @@ from ...formats.design_text import area_texts, section_names, shape_texts
 from ...formats.wording import within_text
 from ...results.statistics.targets import best_known_target
 from ...search.run import Run
+from ...trusses.display import bound_text
 from ...trusses.errors import ProblemError
 from ...trusses.model import Problem
 from ...trusses.sections import find_design
@@ -38,6 +39,7 @@ def run_record(problem: Problem, run: Run) -> Record:
         "found_at": run.found_at,
         "seconds": run.seconds,
         "proven": run.proven,
+        "lower_bound": run.lower_bound,
         "status": run.status,
     }
 
@@ -45,6 +47,9 @@ def run_record(problem: Problem, run: Run) -> Record:
 def print_run(problem: Problem, run: Run) -> None:
     best, names = run.best, _sections(problem, run)
     verdict = "feasible" if best.feasible else f"not feasible: {best.governing} governs"
+    bound = bound_text(
+        run.lower_bound, best.weight if best.feasible else None, problem.units.weight
+    )
     fields = {
         "problem": problem.name,
         "method": f"{run.method}, seed {run.seed}",
@@ -53,6 +58,7 @@ def print_run(problem: Problem, run: Run) -> None:
         if best.feasible
         else "no feasible design found; this one carries the most load",
         "weight": measure_text(best.weight, problem.units.weight) + _gap(problem, run),
+        "lower bound": "" if run.proven else bound,
         "load factor": f"{load_factor_text(best.load_factor)} ({verdict})",
         "areas": " ".join(area_texts(problem, best.design)),
         "shape": " ".join(shape_texts(problem, best.design)),

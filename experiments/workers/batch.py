@@ -170,6 +170,7 @@ def run_row(problem: Problem, task: Task, run: Run) -> dict[str, Any]:
         "best_values": best.values.tolist(),
         "source": task.method.source,
         "slopes": run.slopes,
+        "lower_bound": run.lower_bound,
     }
 
 

@@ -15,6 +15,7 @@ from ...formats.wording import (
     weight_text,
     within_text,
 )
+from ...trusses.display import bound_text
 from ...trusses.errors import listing
 from ...trusses.model import Floats, Problem
 from ..statistics.comparable_runs import (
@@ -28,7 +29,7 @@ from ..statistics.comparable_runs import (
 from ..statistics.comparison import FEWEST_PROBLEMS, best_first, leaders, sign_totals, winners_first
 from ..statistics.mann_whitney import pair_tests
 from ..statistics.significance import ALPHA
-from ..statistics.targets import Target
+from ..statistics.targets import Target, target_name
 from ..statistics.ties import merge_ties
 from ..study_data import StudyData
 
@@ -68,7 +69,11 @@ def judge(study: StudyData, against: str | None = None) -> list[Finding]:
     for scope, rows in by_problem_and_budget(runs):
         problem, tolerance = study.problems[scope.problem], study.success_tolerances[scope.problem]
         sentences = _on_one_problem(problem, tolerance, rows, scope.select(pairs), control)
-        caveats = [*_caveats(rows), *_repeats(study, scope.problem, rows)]
+        caveats = [
+            *_caveats(rows),
+            *_proofs(study.problems[scope.problem], rows),
+            *_repeats(study, scope.problem, rows),
+        ]
         findings.append(Finding(scope.title, [*sentences, *caveats], problem=scope.problem))
     return findings
 
@@ -198,9 +203,9 @@ def _leader(
         return f"{sentence}."
     best = problem.best_known.weight
     if Target(best, tolerance).equals(median):
-        return f"{sentence}, which is the best known{within_text(tolerance)}."
+        return f"{sentence}, which is the {target_name(problem)}{within_text(tolerance)}."
     side = "above" if median > best else "below"
-    return f"{sentence}, {percent_text(abs(median / best - 1))} {side} the best known."
+    return f"{sentence}, {percent_text(abs(median / best - 1))} {side} the {target_name(problem)}."
 
 
 def _differences(order: list[str], pairs: pd.DataFrame) -> Iterator[str]:
@@ -285,10 +290,19 @@ def _caveats(runs: pd.DataFrame) -> Iterator[str]:
             f"Without a budget the variants spent {spent.min():,.0f} to {spent.max():,.0f} "
             "analyses a run on average, so this is no comparison at equal cost."
         )
+
+
+def _proofs(problem: Problem, runs: pd.DataFrame) -> Iterator[str]:
+    found = float(runs["best_weight"].min()) if runs["feasible"].any() else None
     if runs["proven"].any():
         yield (
-            "The optimum is proven." if runs["feasible"].any() else "It is proven that none exists."
+            "It is proven that none exists."
+            if found is None
+            else f"The optimum is proven: {_weight(problem, found)}."
         )
+    elif runs["lower_bound"].notna().any():
+        bound = bound_text(float(runs["lower_bound"].max()), found, problem.units.weight)
+        yield f"These runs prove no optimum, but no feasible design is lighter than {bound}."
 
 
 def _repeats(study: StudyData, problem: str, runs: pd.DataFrame) -> Iterator[str]:

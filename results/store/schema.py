@@ -43,6 +43,7 @@ RUNS = pa.schema(
         # A new column goes last. It reads as null in older files, which gain it on resuming.
         "source": pa.string(),  # the hash of a user's method
         "slopes": pa.int64(),  # the analyses that had exact slopes
+        "lower_bound": pa.float64(),  # null if the method gives none
     }
 )
 LATER_COLUMNS = RUNS.names[RUNS.names.index("best_values") :]  # those that format 1 lacks

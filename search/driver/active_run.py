@@ -17,7 +17,7 @@ from ...trusses.errors import ProblemError
 from ...trusses.model import Designs
 from ..global_randomness import GlobalRandomness
 from ..loop import Loop
-from ..method import Method
+from ..method import Bounding, Method
 from ..parameters import Range, is_absent, whole_number
 from ..registry import MethodSpec
 from ..run import Run
@@ -56,6 +56,9 @@ def compile_search(evaluator: "Evaluator", method: type[Method]) -> None:
     evaluator.compile(Detail(method.detail))
     compile_logbook(evaluator.variables)
     method.compile_for(evaluator.variables)
+    if issubclass(method, Bounding) and evaluator.relaxation:
+        evaluator.relaxation.compile()
+        method.compile_bounds()
 
 
 class ActiveRun:
@@ -145,6 +148,7 @@ class ActiveRun:
             seconds=self.seconds + perf_counter() - began,
             best=best,
             proven=self._proven,
+            lower_bound=self._method.lower_bound if isinstance(self._method, Bounding) else None,
             status=self._status,
             log=log,
         )
@@ -166,6 +170,8 @@ class ActiveRun:
             self._randomness = GlobalRandomness(spec.stream(self._seed), keeps_spare_normal=True)
         with self._randomness:
             self._method = method = spec.start(space, self._seed)
+            if isinstance(method, Bounding) and self._evaluator.relaxation:
+                method.bound_with(self._evaluator.relaxation)
             self._loop = method if isinstance(method, Loop) else None
             if self._loop and self._small_batches:
                 self._loop.short_way = self._short_way

@@ -1,1 +1,1 @@
-"""The method `exact`: a proof of optimality by enumeration."""
+"""The method `exact`: a proof of optimality, by branch and bound or by enumeration."""

@@ -94,7 +94,6 @@ def test_exact_cut_short_claims_no_proof(small, capsys):
         ("classic-10 --budget 0", "budget must be"),
         ("size-10 --method exact", "has a continuous area"),
         ("classic-10 --seed -1", "seed must be"),
-        ("classic-10 --method exact --set guided_budget=50", "too many to analyse"),
     ],
 )
 def test_bad_input_exits_2_and_writes_nothing(tmp_path, capsys, line, message):

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from searching import REFERENCE, cantilever, every_design, lightest_feasible, mixture, search
@@ -17,7 +19,7 @@ def test_it_agrees_with_plain_enumeration(seed, guided_budget, monkeypatch):
     problem = cantilever(seed)
     run = search(problem, "exact", guided_budget=guided_budget)
     assert run.proven
-    assert run.best.weight == lightest_feasible(problem)
+    assert run.best.weight == run.lower_bound == lightest_feasible(problem)
     assert (np.diff(run.log.weight[run.log.load_factor == 1]) < 0).all()
 
 
@@ -41,10 +43,10 @@ def test_it_says_proven_only_if_the_budget_lets_it_finish():
         assert "proven" not in run.status
 
 
-@pytest.mark.parametrize("problem", ["classic-200", REFERENCE / "ten-bar-euler.toml"])
-def test_a_hopeless_count_is_refused(problem):
-    with pytest.raises(ProblemError, match=r"at least \d\.\d\de\+\d+ designs.*too many"):
-        search(problem, "exact", guided_budget=100)
+def test_a_hopeless_list_is_not_begun():
+    run = search(REFERENCE / "ten-bar-euler.toml", "exact", guided_budget=100)
+    assert (run.analyses, run.proven, run.lower_bound) == (100, False, None)
+    assert re.match(r"no proof: .*at least \d\.\d\de\+\d+ designs.*too many", run.status)
 
 
 def test_it_proves_that_no_design_is_feasible():
