@@ -163,9 +163,12 @@ def print_markdown(comparison: Comparison, only: str | None) -> None:
 
 
 def print_latex(comparison: Comparison, only: str | None) -> None:
-    verdict = [f"{found.heading}. {found.text}" for found in comparison.findings()]
-    chapters = ([*found, note] for found, note in comparison.chapters(only) if found)
-    print_document(latex_document(chain(verdict, *chapters)))
+    blocks: list[markup.PrintedTable | str] = [
+        f"{found.heading}. {found.text}" for found in comparison.findings()
+    ]
+    for found, note in comparison.chapters(only):
+        blocks += [*found, note] if found else []
+    print_document(latex_document(blocks))
 
 
 def _print_tables(found: Iterable[markup.PrintedTable], note: str) -> None:

@@ -123,11 +123,11 @@ def _draw_curves(
     remarks: Mapping[str, str],
 ) -> dict[str, str]:
     """Draw the variants, given best first, with a legend. Returns the colours of those it names."""
-    all_styles, featured = study_style.variant_styles(study, names), names
-    styles = {name: all_styles[name] for name in names}
-    if len(featured) > MOST_COLOURED:  # only each method's best is drawn in full
-        best_of_method = {styles[name].method: name for name in reversed(featured)}
-        featured = [name for name in featured if name in best_of_method.values()]
+    all_styles = study_style.variant_styles(study, names)
+    styles, featured = (
+        {name: all_styles[name] for name in names},
+        study_style.featured(names, all_styles),
+    )
     legend = {}
     for place, (name, own) in enumerate(styles.items()):
         curve = curves[(curves["variant"] == name) & np.isfinite(curves[column])]
@@ -142,11 +142,12 @@ def _draw_curves(
             ] = line
         else:
             line.set(linewidth=0.5, alpha=0.45)
-    handles, labels = list(legend.values()), [study_style.label(name, 64) for name in legend]
     if others := len(styles) - len(featured):
-        handles.append(Line2D([], [], color=style.GREY, linewidth=0.5))
-        labels.append(f"{others:,} other variants, in their method's colour")
-    study_style.add_legend(axes, handles, labels)
+        thin = Line2D([], [], color=style.GREY, linewidth=0.5)
+        legend[f"{others:,} other variants, in their method's colour"] = thin
+    figure = axes.get_figure(root=True)
+    assert figure is not None
+    study_style.add_legend(figure, legend)
     axes.grid(axis="y")
     axes.margins(x=0.02)
     return {name: styles[name].colour for name in featured}

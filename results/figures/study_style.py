@@ -89,6 +89,31 @@ def _most_distinct(colours: list[str], taken: list[str]) -> str:
     return max(colours, key=lambda new: min(dist(to_rgb(new), to_rgb(old)) for old in taken))
 
 
+def featured(names: list[str], styles: dict[str, VariantStyle]) -> list[str]:
+    """Of variants that are given best first: all, or if those are too many, each method's best."""
+    if len(names) <= MOST_COLOURED:
+        return names
+    best = {styles[name].method: name for name in reversed(names)}
+    return [name for name in names if name in best.values()]
+
+
+def new_panels(title: str, count: int, quantity: str) -> tuple[Figure, list[Axes]]:
+    """Two abreast, with one scale for the `quantity`."""
+    rows = ceil(count / 2)
+    figure, axes = new_axes(title, max(2.8, 0.3 + 1.8 * rows))
+    axes.remove()
+    panels = figure.subplots(rows, min(2, count), sharey=True, squeeze=False)
+    for panel in panels.flat:
+        panel.grid(axis="y")
+        panel.margins(0.07)
+        plain_ticks(panel.yaxis)
+    for panel in panels[:, 0]:
+        panel.set_ylabel(quantity)
+    for panel in panels.flat[count:]:
+        panel.remove()
+    return figure, list(panels.flat[:count])
+
+
 def new_axes(title: str, height: float) -> tuple[Figure, Axes]:
     figure = style.new_figure(WIDTH, height)
     figure.suptitle(label(title, TITLE_LETTERS), x=0.01, ha="left", size=9)
@@ -143,7 +168,7 @@ def mark_best_known(axes: Axes, problem: Problem, *, vertical: bool = False) -> 
     )
 
 
-def plain_ticks(axis: Axis) -> None:
+def plain_ticks(axis: Axis, *, sparse: bool = False) -> None:
     """Label an axis as 2,000 and 3,000; a logarithmic one as densely as its span allows."""
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:z,.10g}".replace("-", "−")))
     if axis.get_scale() != "log":
@@ -151,7 +176,9 @@ def plain_ticks(axis: Axis) -> None:
     low, high = axis.get_view_interval()
     steps: tuple[float, ...]
     steps = (1,) if high > 300 * low else (1, 2, 5) if high > 12 * low else (1, 1.5, 2, 3, 4, 5, 7)
-    if isinstance(axis, XAxis) and high >= 1000 and 6 * low < high <= 12 * low:
+    if sparse:  # for a panel of half the width
+        steps = (1,) if high > 30 * low else (1, 2, 5)
+    elif isinstance(axis, XAxis) and high >= 1000 and 6 * low < high <= 12 * low:
         steps = (1, 1.5, 2, 3, 5, 7)  # 4,000 and 5,000 would touch
     narrow = high < 3 * low  # too few of those steps would fall within it
     axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5]) if narrow else LogLocator(subs=steps))
@@ -166,10 +193,9 @@ def say_instead(axes: Axes, message: str) -> None:
     axes.set_axis_off()
 
 
-def add_legend(axes: Axes, handles: list[Line2D], labels: list[str]) -> None:
+def add_legend(figure: Figure, entries: dict[str, Line2D]) -> None:
     """Below the plot, which keeps its size however long the legend is."""
-    figure = axes.get_figure(root=True)
-    assert figure is not None
+    handles, labels = entries.values(), [label(name, 64) for name in entries]
     rows = ceil(len(labels) / max(1, LEGEND_LETTERS // (max(map(text_width, labels)) + 8)))
     columns = ceil(len(labels) / rows)
     lines = sum(text.count("\n") + 1 for text in labels)

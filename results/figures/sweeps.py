@@ -1,23 +1,25 @@
 """The effect of swept parameters."""
 
 from collections.abc import Sequence
-from math import ceil
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from ...formats.wording import weight_text
 from ...trusses.errors import ProblemError
+from ...trusses.model import Floats
 from ..choices import Budget, chosen
 from ..statistics.sweeps import swept_parameters
 from ..study_data import StudyData
 from . import study_style, style
 from .selection import choose_problem_and_budget
+from .study_style import VariantStyle
+from .swept_axis import INFEASIBLE, SweptAxis, draw_medians, infeasible_key, mark_infeasible
 
-MOST_TICKS = 10
-MOST_ANNOTATED = (12, 7)  # rows and columns of a heat map whose cells have room for a number
+CELL_ROOM = (0.16, 0.09)  # of the axes across and up: what a cell needs to hold its number
 
 
 @style.styled()
@@ -31,8 +33,9 @@ def plot_sweep(
 ) -> Figure:
     """The median final weight against swept parameters: a line for one, a heat map for two.
 
-    More get a line each, with the runs pooled over the others. `method` defaults to the first
-    that is swept, and `parameters` to all of its swept ones.
+    More get a line each, with the runs pooled over the others. A sampled parameter gets a dot for
+    each variant instead, with a ring round the best. `method` defaults to the first that is swept,
+    and `parameters` to all of its swept ones.
     """
     scope = choose_problem_and_budget(study, problem, budget)
     swept = swept_parameters(scope.select(study.runs))
@@ -41,75 +44,94 @@ def plot_sweep(
     method = chosen("swept method", method, list(swept))[0]
     names = chosen("swept parameter", parameters, swept[method])
     quantity = study_style.weight_label(study.problems[scope.problem], "median weight")
-    figure, axes = study_style.new_axes(f"{method} on {scope.title}", 2.8)
-    if len(names) == 2:
-        _draw_heat_map(figure, axes, scope.select(study.sweep(method, names)), quantity)
-        return figure
+    title = f"{_display_name(study, method)} on {scope.title}"
+    own = [variant for variant in study.manifest.variants if variant.method == method]
+    sampled = {name: scale for variant in own for name, scale in variant.sampled.items()}
 
-    styles = study_style.variant_styles(study)
-    colour = next(own.colour for own in styles.values() if own.method == method)
-    rows = ceil(len(names) / 2)
-    figure.set_figheight(max(2.8, 0.3 + 1.7 * rows))
-    axes.remove()
-    panels = figure.subplots(rows, min(2, len(names)), sharey=True, squeeze=False)
-    for panel, name in zip(panels.flat, names, strict=False):
-        _draw_line(panel, scope.select(study.sweep(method, [name])), colour)
-    for panel in panels.flat[len(names) :]:
-        panel.remove()
-    for panel in panels[:, 0]:
-        panel.set_ylabel(quantity)
+    def medians(parameters: list[str]) -> pd.DataFrame:
+        """Its first columns are those of the parameters."""
+        return scope.select(study.sweep(method, parameters)).iloc[:, 2:]
+
+    every = medians(swept[method])
+    values = {name: every.iloc[:, swept[method].index(name)] for name in names}
+    sides = [SweptAxis(name, values[name], sampled.get(name)) for name in names]
+    if len(names) == 2:
+        figure, axes = study_style.new_axes(title, 2.8)
+        if any(side.sampled for side in sides):
+            x, y = (side.places(values[side.name]) for side in sides)
+            _draw_cloud(figure, axes, x, y, every["median"].to_numpy(), quantity)
+        else:
+            _draw_heat_map(figure, axes, medians(names), sides, quantity)
+        sides[0].label(axes.xaxis)
+        sides[1].label(axes.yaxis)
+    else:
+        colour = study_style.variant_styles(study)[own[0].label].colour
+        figure, panels = study_style.new_panels(title, len(names), quantity)
+        for axes, side in zip(panels, sides, strict=True):
+            if side.sampled:
+                _draw_dots(axes, side.places(values[side.name]), every["median"].to_numpy(), colour)
+            else:
+                pooled, look = medians([side.name]), VariantStyle(method, colour, "o", "solid")
+                draw_medians(axes, side.places(pooled.iloc[:, 0]), pooled, look)
+            side.label(axes.xaxis)
+    if key := infeasible_key(figure):
+        study_style.add_legend(figure, key)
     return figure
 
 
-def _draw_line(axes: Axes, medians: pd.DataFrame, colour: str) -> None:
-    parameter = medians.columns[2]
-    values = _ordered(medians[parameter])
-    points = medians.set_index(parameter).loc[values].replace(np.inf, np.nan)
-    places = np.arange(len(values))
-    axes.plot(places, points["median"], "o-", color=colour, markersize=4)
-    # An interval that reaches the infeasible runs has no end: it goes up to an arrowhead.
-    endless = points["median_high"].isna() & points["median_low"].notna()
-    top = 1.02 * points[["median_low", "median", "median_high"]].max().max()
-    highs = points["median_high"].mask(endless, top)
-    axes.vlines(places, points["median_low"], highs, color=colour, linewidth=0.8)
-    axes.plot(places[endless], highs[endless], "^", color=colour, markersize=3)
-    for place in places[points["median"].isna()]:
-        edge = axes.get_xaxis_transform()
-        axes.text(
-            place, 1, "infeasible", transform=edge, rotation=90, ha="center", va="top", size=7
-        )
-    axes.set_xticks(*_ticks(values))
-    axes.set(xlabel=study_style.label(parameter), xlim=(-0.4, len(values) - 0.6))
-    axes.grid(axis="y")
+def _display_name(study: StudyData, method: str) -> str:
+    labels = {each.given_label for each in study.manifest.variants if each.method == method}
+    return (labels.pop() or method) if len(labels) == 1 else method
 
 
-def _draw_heat_map(figure: Figure, axes: Axes, medians: pd.DataFrame, quantity: str) -> None:
-    across, up = medians.columns[2:4]
-    columns, rows = _ordered(medians[across]), _ordered(medians[up])
-    grid = np.full((len(rows), len(columns)), np.nan)
-    for x, y, median in zip(medians[across], medians[up], medians["median"], strict=True):
-        grid[rows.index(y), columns.index(x)] = median
-    places = np.arange(len(columns)), np.arange(len(rows))
-    mesh = axes.pcolormesh(*places, np.ma.masked_invalid(grid), cmap="viridis", edgecolor="white")
+def _draw_dots(axes: Axes, places: Floats, medians: Floats, colour: str) -> None:
+    feasible = np.isfinite(medians)
+    axes.plot(places[feasible], medians[feasible], "o", color=colour, markersize=3.5, mew=0)
+    mark_infeasible(axes, places[~feasible], colour)
+    _ring_best(axes, places, medians, medians)
+
+
+def _draw_cloud(
+    figure: Figure, axes: Axes, x: Floats, y: Floats, medians: Floats, quantity: str
+) -> None:
+    feasible = np.isfinite(medians)
+    if feasible.any():
+        # A few poor settings would leave all the good ones in one colour.
+        weights = medians[feasible]
+        scale = Normalize(weights.min(), np.quantile(weights, 0.9, method="higher"))
+        dots = axes.scatter(x[feasible], y[feasible], 22, weights, cmap="viridis", norm=scale, lw=0)
+        extend = "max" if np.any(scale(weights) > 1) else "neither"
+        figure.colorbar(dots, label=quantity, aspect=30, extend=extend, format="{x:,.10g}")
+    if not feasible.all():
+        axes.plot(x[~feasible], y[~feasible], "x", c=style.GREY, ms=3.5, mew=0.8, label=INFEASIBLE)
+    _ring_best(axes, x, y, medians)
+
+
+def _ring_best(axes: Axes, x: Floats, y: Floats, medians: Floats) -> None:
+    best = np.isfinite(medians) & (medians == medians.min())
+    axes.plot(x[best], y[best], "o", markersize=8, mfc="none", mec=style.INK, mew=0.7)
+
+
+def _draw_heat_map(
+    figure: Figure, axes: Axes, medians: pd.DataFrame, sides: list[SweptAxis], quantity: str
+) -> None:
+    across, up = sides
+    grid = np.full((len(up.values), len(across.values)), np.nan)
+    for x, y, median in zip(medians.iloc[:, 0], medians.iloc[:, 1], medians["median"], strict=True):
+        grid[up.values.index(y), across.values.index(x)] = median
+    edges, (columns, rows) = zip(across.cells(), up.cells(), strict=True)
+    mesh = axes.pcolormesh(*edges, np.ma.masked_invalid(grid), cmap="viridis", edgecolor="white")
     if np.isfinite(grid).any():
-        figure.colorbar(mesh, label=quantity, aspect=30)
-    if np.all(np.less_equal(grid.shape, MOST_ANNOTATED)):
+        figure.colorbar(mesh, label=quantity, aspect=30, format="{x:,.10g}")
+    if np.all(np.greater_equal([across.least_gap, up.least_gap], CELL_ROOM)):
         for (row, column), median in np.ndenumerate(grid):
             dark = np.isfinite(median) and np.less(mesh.norm(median), 0.55)
             text, colour = weight_text(float(median), digits=5), "white" if dark else style.INK
-            axes.text(column, row, text, color=colour, ha="center", va="center", size=7)
-    axes.set_xticks(*_ticks(columns))
-    axes.set_yticks(*_ticks(rows))
-    axes.set(xlabel=study_style.label(across), ylabel=study_style.label(up))
-
-
-def _ordered(values: "pd.Series[float]") -> list[float | str]:
-    """Numbers ascending, then words."""
-    return sorted(set(values), key=lambda value: (isinstance(value, str), value))
-
-
-def _ticks(values: list[float | str]) -> tuple[range, list[str]]:
-    places = range(0, len(values), ceil(len(values) / MOST_TICKS))
-    return places, [
-        study_style.label(str(values[place]).removesuffix(".0"), 12) for place in places
-    ]
+            axes.annotate(
+                text,
+                (columns.item(column), rows.item(row)),
+                c=colour,
+                ha="center",
+                va="center",
+                size=7,
+            )

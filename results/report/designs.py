@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from ...formats.design_text import area_texts, readable, section_names, shape_texts
 from ...formats.wording import ABSENT, count_text, counted, share_text, titled, weight_text
@@ -46,7 +45,7 @@ def designs_table(study: StudyData, scope: ProblemAndBudget, *, short: bool) -> 
         rows[MOST_VARIABLES:] = [[f"{count - MOST_VARIABLES:,} more", *["…"] * len(variants)]]
 
     numbers = dict(zip(frame.index[count:], frame.to_numpy()[count:], strict=True))
-    unit, typical = problem.units.weight, pd.Series(numbers["mean"]).min()
+    unit, typical = problem.units.weight, float(np.fmin.reduce(numbers["mean"]))
     numbers["best"] = np.nan_to_num(numbers["best"], nan=np.inf)
     footer = [
         [titled(title, unit), *(weight_text(weight, like=typical) for weight in numbers[name])]

@@ -16,6 +16,7 @@ from ...formats.destinations import FileKind, check_destination, write_file
 from ...formats.wording import counted
 from ...trusses.errors import ProblemError, listing
 from .. import figures
+from ..figures.problem_sweeps import swept_series
 from ..figures.saving import FIGURE, FORMATS, render
 from ..statistics.comparable_runs import (
     budget_in_words,
@@ -41,14 +42,17 @@ CAPTIONS = {
     "convergence": "The best weight so far of the median run; with few curves, in a band between "
     "the quartiles. A curve starts once most runs have found a feasible design.",
     "sweep": "The median final weight against the swept parameters, pooled over any that a panel "
-    "leaves out. Vertical lines are 95% intervals; an arrowhead means no upper bound.",
+    "leaves out. Vertical lines are 95% intervals; an arrowhead means no upper bound. A sample has "
+    "a dot for each variant, and a ring round the best.",
+    "problem-sweep": "The median final weight against a key of the problem, under the largest "
+    "budget. Vertical lines are 95% intervals; an arrowhead means no upper bound.",
     "ecdf": f"The share of {len(TARGET_GAPS)} targets reached, over all runs. They lie 0 to "
     f"{max(TARGET_GAPS):.0%} above the best known weight or, without one, the lightest found.",
     "critical-difference": "Mean ranks by median weight. A bar at the right joins variants that "
     "the data cannot tell apart.",
     "best-design": "The best design found. Members are as wide as their areas; the loads are those "
     "of the first load case.",
-    "ratios": "Each constraint of that design, by load case. A ratio above 1 breaks its limit.",
+    "ratios": "That design's constraints, in every load case. A ratio above 1 breaks a limit.",
     "landscape": "Weight against load factor, for the logged designs of all runs.",
 }
 
@@ -145,6 +149,7 @@ def _render_page(study: StudyData, gallery: Gallery, against: str | None) -> str
     sections = [
         *_overall_sections(study, gallery, against),
         *_comparison_sections(study, gallery, against),
+        *_problem_sweep_sections(study, gallery),
         *_design_sections(study, gallery),
     ]
     return templates.get_template("report.html").render(
@@ -207,6 +212,13 @@ def _overall_sections(study: StudyData, gallery: Gallery, against: str | None) -
             figure = figures.plot_critical_difference(study, budget=budget)
             section.pictures.append(gallery.add(figure, "critical-difference", budget))
         yield section
+
+
+def _problem_sweep_sections(study: StudyData, gallery: Gallery) -> Iterator[Section]:
+    for problem, keys in swept_series(study).items():
+        plots = ((key, figures.plot_problem_sweep(study, key, problem=problem)) for key in keys)
+        pictures = [gallery.add(figure, "problem-sweep", problem, key) for key, figure in plots]
+        yield Section(f"{problem}, swept", "Swept problems", problem, pictures=pictures)
 
 
 def _design_sections(study: StudyData, gallery: Gallery) -> Iterator[Section]:

@@ -32,7 +32,7 @@ def swept_parameters(runs: pd.DataFrame) -> dict[str, list[str]]:
 def sweep_medians(runs: pd.DataFrame, parameters: Sequence[str]) -> pd.DataFrame:
     """For the runs of one method; the columns of `parameters` follow `problem` and `budget`."""
     points = {
-        text: tuple(_plain(json.loads(text).get(name)) for name in parameters)
+        text: tuple(plain(json.loads(text).get(name)) for name in parameters)
         for text in runs["parameters"].unique()
     }
     rows: list[tuple[object, ...]] = []
@@ -47,5 +47,6 @@ def sweep_medians(runs: pd.DataFrame, parameters: Sequence[str]) -> pd.DataFrame
     return tabulate(rows, keys | dict.fromkeys(names, "object") | MEDIAN_COLUMNS)
 
 
-def _plain(value: object) -> object:
+def plain(value: object) -> object:
+    """A value that can stand in a cell and in a set."""
     return json.dumps(value) if isinstance(value, list | dict) or value is None else value

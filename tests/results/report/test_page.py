@@ -129,3 +129,15 @@ def test_the_contents_name_each_budget_once_and_lead_to_their_sections(tmp_path)
     assert [label for _, label in links] == ["Overall", "roof", "dome"] * 2 + ["roof", "dome"]
     for anchor, label in links:
         assert re.search(f'id="{anchor}">.*?<h2>(.*?),', page, re.DOTALL)[1] == label
+
+
+def test_the_report_against_a_control_has_its_signs_and_the_designs_as_text(tmp_path):
+    control, rival = AWKWARD_NAMES[:2]
+    store(tmp_path, {"roof": {rival: [*range(110, 116)], control: [*range(100, 106)]}})
+    assert main(["report", str(tmp_path), "--against", control]) == 0
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "<b>" not in page
+    footers = re.findall("<tfoot>(.*?)</tfoot>", page, re.DOTALL)
+    signs, designs = (re.findall(">([^<>]*)</td>", footer) for footer in footers)
+    assert signs == ["+/=/−", "", "1/0/0"]
+    assert designs[:3] == ["best (lb)", "110.0000", "100.0000"]
