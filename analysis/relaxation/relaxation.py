@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import eigh
 
+from ...kernels.layout.structure import is_linear_elastic
 from ...trusses.model import Floats, Integers, Problem
 from ...trusses.weighing import Weigher
 from ..compiled.problem import CompiledProblem
@@ -21,10 +22,9 @@ _MOST_UNKNOWNS = 12_000  # forces and sections, for plastic design; 100,000 take
 
 def can_relax(problem: Problem) -> bool:
     """Whether the cuts hold. Limits that they pass over, as on frequencies, only rule out more."""
-    is_linear = problem.analysis.kind == "linear" and problem.material.yield_stress is None
     is_as_drawn = not problem.shape and problem.imperfection is None
     is_loaded = bool(problem.load_cases) and not problem.fixed.all()
-    return is_linear and is_as_drawn and is_loaded and problem.variables.discrete
+    return is_linear_elastic(problem) and is_as_drawn and is_loaded and problem.variables.discrete
 
 
 class Relaxation:

@@ -34,6 +34,7 @@ def narrow(
     """Cover the boxes' feasible designs that are lighter than `ceiling` by `parts` and `designs`.
 
     Returns how many it filled of each. A box gives two parts at most, and one design at least.
+    Its tables begin at its sections `start`, and hold weights as shares of the ceiling.
     """
     kept = listed = 0
     room = len(designs) // max(len(boxes.bounds), 1)
@@ -53,13 +54,10 @@ def narrow(
         is_open = bound <= 1.0 and _trim(weights, 1.0, start, low, high) <= 1.0
         for table in tables:
             is_open = is_open and not _trim(table, 0.0, start, low, high) > 0.0
-        count = 0
-        if is_open:
-            count = _list(
-                prices, weights, tables, start, low, high, designs[listed : listed + room]
-            )
+        own = designs[listed : listed + room]
+        count = _list(prices, weights, tables, start, low, high, own) if is_open else 0
         listed += max(count, 1)
-        if count >= 0:
+        if count >= 0:  # nothing else is left in it
             continue
 
         bound = max(boxes.bounds[box], bound * ceiling)
@@ -81,7 +79,10 @@ def _price(
     start: Integers,
     cheapest: Integers,
 ) -> Floats:
-    """Weight + Σ μ cuts, which is no more than the weight at a feasible design, whatever μ ≥ 0."""
+    """Weight + Σ μ cuts: no more than the weight at a feasible design, whatever μ ≥ 0.
+
+    `cheapest` becomes the design at which it is least.
+    """
     prices = np.empty_like(weights)
     for group, width in enumerate(widths):
         best = 0
@@ -107,14 +108,12 @@ def _trim(table: Floats, most: float, start: Integers, low: Integers, high: Inte
     """The table's least sum in the box. Drop the outer sections that raise it past `most`."""
     total = 0.0
     for group in range(len(low)):
-        total += _least(table, group, start, low, high)
+        total += _lowered(_least(table, group, start, low, high))
     for group in range(len(low) if total <= most else 0):
-        room = most - total + _least(table, group, start, low, high)
-        while low[group] < high[group] and _lowered(table[group, low[group] - start[group]]) > room:
+        room, first = most - total + _least(table, group, start, low, high), start[group]
+        while low[group] < high[group] and _lowered(table[group, low[group] - first]) > room:
             low[group] += 1
-        while (
-            low[group] < high[group] and _lowered(table[group, high[group] - start[group]]) > room
-        ):
+        while low[group] < high[group] and _lowered(table[group, high[group] - first]) > room:
             high[group] -= 1
     return total
 
@@ -124,7 +123,7 @@ def _least(table: Floats, group: int, start: Integers, low: Integers, high: Inte
     least = np.inf
     for step in range(low[group] - start[group], high[group] - start[group] + 1):
         least = min(least, table[group, step])
-    return _lowered(least)
+    return least
 
 
 @kernel
@@ -139,25 +138,25 @@ def _list(
 ) -> int:
     """Fill in the box's designs that its tables allow, and count them; -1 if that takes too long.
 
-    Level by level, `sums` has each table's least sum over the designs that begin as this one.
+    For each table, `sums` has the terms of the groups that are decided, and `rest` the least
+    that the later ones can add.
     """
     groups, count = len(low), len(tables) + 2
-    rises, sums = np.empty((groups, prices.shape[1], count)), np.zeros((groups + 1, count))
+    terms = np.empty((groups, prices.shape[1], count))
+    sums, rest = np.zeros((groups + 1, count)), np.zeros((groups + 1, count))
     for k in range(count):
         table = prices if k == 0 else weights if k == 1 else tables[k - 2]
         sums[0, k] = -1.0 if k < 2 else 0.0
-        for group in range(groups):
-            least = _least(table, group, start, low, high)
-            sums[0, k] += least
-            for section in range(low[group], high[group] + 1):
-                rise = _lowered(table[group, section - start[group]]) - least
-                rises[group, section - low[group], k] = rise
+        for group in range(groups - 1, -1, -1):
+            rest[group, k] = rest[group + 1, k] + _lowered(_least(table, group, start, low, high))
+            for step in range(low[group] - start[group], high[group] - start[group] + 1):
+                terms[group, step, k] = _lowered(table[group, step])
     design, group, filled = low.copy(), 0, 0
     for _ in range(_STEPS * len(designs) + groups):
         broken = False
         for k in range(count):
-            sums[group + 1, k] = sums[group, k] + rises[group, design[group] - low[group], k]
-            broken |= sums[group + 1, k] > 0.0
+            sums[group + 1, k] = sums[group, k] + terms[group, design[group] - start[group], k]
+            broken |= sums[group + 1, k] + rest[group + 1, k] > 0.0
         if not broken and group + 1 < groups:
             group += 1
             continue

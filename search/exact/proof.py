@@ -99,7 +99,8 @@ class Exact(Guided, Bounding):
         tree, short = self.tree, int(min(_SHORT_LIST, self.left))
         if tree is None:
             return False
-        if tree.bound < self.best and count_lighter(self.sizing.weights, self.best, short) <= short:
+        is_wanted = tree.bound < self.best and tree.can_grow
+        if is_wanted and count_lighter(self.sizing.weights, self.best, short) <= short:
             return False
         effort = math.inf if self.space.budget else _EFFORT
         self.status = "searching boxes of sections for a lighter design"

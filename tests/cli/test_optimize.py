@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -69,10 +70,10 @@ def test_a_users_method_is_found_in_the_current_folder(tmp_path, capsys):
     assert json.loads(capsys.readouterr().out)["parameters"]["fault"] == "none"
 
 
-def test_exact_says_what_it_faces_and_then_what_it_proved(small, capsys):
+def test_exact_says_what_it_does_and_then_what_it_proved(small, capsys):
     assert optimize(f"{small} --method exact") == 0
     result, progress = capsys.readouterr()
-    assert "designs are lighter than the best found" in progress
+    assert "searching boxes of sections" in progress
     assert "proven" in result
     assert "proven" not in progress
 
@@ -80,6 +81,24 @@ def test_exact_says_what_it_faces_and_then_what_it_proved(small, capsys):
 def test_exact_cut_short_claims_no_proof(small, capsys):
     assert optimize(f"{small} --method exact --budget 300 --set guided_budget=100") == 0
     assert "proven" not in "".join(capsys.readouterr())
+
+
+def test_exact_cut_short_prints_and_stores_its_gap(capfd):
+    assert optimize("classic-25 --method exact --budget 300 --set guided_budget=30 --out one") == 0
+    study = at.read_study("one")
+    [(bound, weight)] = study.runs[["lower_bound", "best_weight"]].to_numpy()
+    printed = re.search(r"lower bound  (\S+) lb \(a gap of (\S+)%\)", capfd.readouterr().out)
+    assert bound - 1e-4 < float(printed[1]) <= bound < 484.854
+    assert 0 <= float(printed[2]) - 100 * (1 - bound / weight) < 0.1
+    assert f"no feasible design is lighter than {printed[1]} lb" in study.verdict()
+
+
+def test_a_report_tells_a_proven_optimum_from_a_best_known_weight():
+    for name, word in (("classic-10", "proven optimum"), ("classic-52", "best known")):
+        assert optimize(f"{name} --method guided --budget 60 --out {name}-run") == 0
+        study = at.read_study(f"{name}-run")
+        assert f"the {word}" in study.verdict()
+        assert study.runs["lower_bound"].isna().all()
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,8 @@ from dataclasses import replace
 import pytest
 
 import angeltruss as at
-from angeltruss.trusses.fingerprint import changed_parts, fingerprint
+from angeltruss.formats.problem.writer import dump_problem
+from angeltruss.trusses.fingerprint import changed_parts, fingerprint, is_proven
 
 
 def at_half_the_load(problem):
@@ -49,3 +50,13 @@ def test_a_new_name_keeps_the_target_and_so_does_a_new_record():
     with warnings.catch_warnings(action="error"):
         at.optimize(replace(original, name="mine"), "random", budget=10)
         at.optimize(replace(at_half_the_load(original), best_known=record), "random", budget=10)
+
+
+def test_a_proof_holds_only_for_the_weight_and_mechanics_that_it_was_made_for(tmp_path):
+    problem = at.load_problem("classic-10")
+    path, text = tmp_path / "copy.toml", dump_problem(replace(problem, name="mine"))
+    path.write_text(text)
+    assert is_proven(at.load_problem(path))
+    path.write_text(text.replace("25000", "30000"))
+    assert not is_proven(at.load_problem(path))
+    assert not is_proven(replace(problem, best_known=replace(problem.best_known, weight=5491.0)))

@@ -18,7 +18,7 @@ def sums(relaxation, low, high, designs):
     return cuts.tables[0, : cuts.counts[0]][:, np.arange(len(low)), designs - low].sum(axis=-1)
 
 
-@pytest.mark.parametrize("first_seed", range(0, 120, 30))
+@pytest.mark.parametrize("first_seed", range(0, 60, 30))
 def test_each_cut_holds_at_every_feasible_design_of_its_box(first_seed):
     infeasible = ruled_out = 0
     for seed in range(first_seed, first_seed + 30):

@@ -8,10 +8,12 @@ from searching import cantilever, every_design, lightest_feasible, search
 import angeltruss as at
 from angeltruss.analysis.evaluator import Evaluator
 from angeltruss.analysis.relaxation import plastic_design
+from angeltruss.analysis.relaxation.elastic_cuts import find_cuts
 from angeltruss.analysis.relaxation.relaxation import Relaxation
 from angeltruss.kernels.codes import Governing
 from angeltruss.search.driver.turns import run_search
 from angeltruss.search.exact import proof, tree
+from angeltruss.search.exact.narrowing import narrow
 from angeltruss.search.registry import resolve_method
 from angeltruss.trusses.model import FrequencyLimit
 
@@ -118,3 +120,8 @@ def test_a_lighter_design_without_a_verdict_holds_the_bound_down(no_listing):
     evaluator.small_batches = None
     run = run_search(evaluator, resolve_method("exact", {"guided_budget": 1}), seed=0)
     assert (run.proven, run.lower_bound) == (False, lightest)
+
+
+def test_nothing_is_left_to_compile_on_a_runs_clock(no_listing):
+    search(cantilever(1, **LINEAR), "exact", guided_budget=1)
+    assert len(narrow.signatures) == len(find_cuts.signatures) == 1
