@@ -81,7 +81,7 @@ class Evaluator:
     """All that a search knows of a problem."""
 
     def __init__(self, problem: Problem, jobs: int = 1) -> None:
-        self._problem = problem
+        self.problem = problem
         self._checks = checklist(problem)
         self.small_batches = self._checks.small_batches
         self.jobs = count_jobs(jobs)
@@ -90,12 +90,12 @@ class Evaluator:
 
     @cached_property
     def weigher(self) -> Weigher:
-        return Weigher(self._problem)
+        return Weigher(self.problem)
 
     @property
     def areas(self) -> Floats:
         """Those of the sole catalog."""
-        return require_sole_catalog(self._problem).areas
+        return require_sole_catalog(self.problem).areas
 
     @cached_property
     def group_weights(self) -> Floats:

@@ -91,7 +91,7 @@ def _check_methods(study: StudyDefinition) -> None:
     for method in {method.name: method for method in study.methods}.values():
         for problem in study.problems:
             with located(problem.name):
-                method.check_problem(problem.variables)
+                method.check_problem(problem)
 
 
 def _methods_to_redo(study: StudyDefinition, redo: Redo) -> frozenset[str]:

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from ..trusses.errors import ProblemError, listing, located, suggestion
+from ..trusses.model import Problem
 from ..trusses.variables import Variables
 from .local_modules import Sources, collect_sources, import_from
 from .loop import Function, method_of
@@ -79,10 +80,14 @@ class MethodSpec:
     def load(self) -> type[Method]:
         return _as_class(self.definition())
 
-    def check_problem(self, variables: Variables) -> None:
+    def check_problem(self, problem: Problem) -> None:
         """Refuse a problem that the method cannot search."""
         with located(self.name):
-            self.load().check_problem(variables)
+            (method := self.load()).check_problem(problem.variables)
+            if self.built_in and method.static_only and problem.limits.frequencies:
+                raise ProblemError(
+                    "it takes static limits only, and the problem limits frequencies; use guided"
+                )
 
     def default_budget_for(self, variables: Variables) -> int | None:
         return self.load().default_budget_for(variables)

@@ -156,7 +156,7 @@ class ActiveRun:
     def _start(self) -> None:
         spec, seed, budget, log = self.order
         self._seed = whole_number("seed", seed, SEEDS)
-        spec.check_problem(self._variables)
+        spec.check_problem(self._evaluator.problem)
         budget = spec.default_budget_for(self._variables) if is_absent(budget) else budget
         self._budget = None if budget is None else whole_number("budget", budget, BUDGETS)
         if log not in ("all", "improvements"):

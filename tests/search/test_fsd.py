@@ -43,7 +43,9 @@ def test_it_ends_feasible_and_within_a_few_per_cent(name):
     assert best.weight < 1.06 * at.load_problem(name).best_known.weight
 
 
-@pytest.mark.parametrize(("name", "cause"), [("shape-18", "is a shape variable")])
+@pytest.mark.parametrize(
+    ("name", "cause"), [("shape-18", "is a shape variable"), ("freq-10", "limits frequencies")]
+)
 def test_other_problems_are_refused_before_any_run(name, cause, tmp_path):
     with pytest.raises(at.ProblemError, match=f"fsd: .*{cause}; use guided"):
         at.optimize(name, "fsd")

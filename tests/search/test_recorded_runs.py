@@ -46,7 +46,7 @@ def record_runs(method):
     runs = {}
     for name, problem in problems().items():
         try:
-            resolve_method(method, {}).check_problem(problem.variables)
+            resolve_method(method, {}).check_problem(problem)
         except ProblemError:
             continue
         steady = weights(method, problem)
