@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--full",
         action="store_true",
-        help="print every member force, reaction and deflection, however many there are",
+        help="print every group, member force, reaction and deflection, however many there are",
     )
     parser.add_argument("--plot", metavar="FILE", help="draw the analysis, as .pdf, .svg or .png")
     parser.add_argument(

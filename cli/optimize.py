@@ -13,6 +13,8 @@ from .options import INCOMPLETE, jobs, whole_number
 from .stopping import stopping_promptly
 
 if TYPE_CHECKING:
+    from ..search.driver.logbook import Logged
+    from ..search.registry import MethodSpec
     from ..search.run import Run
     from ..trusses.model import Problem
 
@@ -23,9 +25,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--method",
         metavar="M",
         help="angel (the default), aco, ga, aco+ga, aco+ls, ga+ls or random; guided, which needs "
-        "the fewest analyses; exact, for a proof; acor, angel-r, jaya, tlbo or slsqp; pymoo:ga, "
-        "pymoo:de, pymoo:pso, pymoo:cmaes or niapy:NAME; or your own module:Class or "
-        "module:function",
+        "the fewest analyses; fsd, fully stressed design; exact, for a proof; acor, angel-r, jaya, "
+        "tlbo or slsqp; pymoo:ga, pymoo:de, pymoo:pso, pymoo:cmaes or niapy:NAME; or your own "
+        "module:Class or module:function",
     )
     parser.add_argument("--seed", type=whole_number, default=0, metavar="S", help="(default: 0)")
     parser.add_argument(
@@ -43,6 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--jobs", type=jobs, metavar="J", help="threads for large batches (default: one per core)"
     )
     parser.add_argument("--out", metavar="DIR", help="store the run there, as a study of one")
+    parser.add_argument("--full", action="store_true", help="print every group, however many")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
@@ -57,14 +60,12 @@ def _optimize(arguments: argparse.Namespace) -> int:
     settings = _settings(arguments.set)
     problem = load_problem(arguments.problem)
 
-    from ..experiments.optimization import resolve_any_case, run_once
+    from ..experiments.optimization import resolve_any_case
 
     name = "angel" if arguments.method is None else arguments.method
     method = resolve_any_case(name, settings, Path.cwd())
-    seed, budget = arguments.seed, arguments.budget
     if arguments.out is None:  # nobody will see the log, so it need not fill the memory
-        run = run_once(problem, method, seed, budget, arguments.jobs, "improvements", progress=True)
-        _report(problem, run, arguments.json)
+        run = _search(problem, method, arguments, "improvements")
         _hint_at_guided(problem, run, arguments)
         return 0
 
@@ -73,10 +74,9 @@ def _optimize(arguments: argparse.Namespace) -> int:
     from ..experiments.storing import store_run, study_of_one
     from .printing import say
 
-    study = study_of_one(problem, method, seed, budget)
+    study = study_of_one(problem, method, arguments.seed, arguments.budget)
     plan = plan_study(study, arguments.out)  # refuses an unfit folder before the work
-    run = run_once(problem, method, seed, budget, arguments.jobs, study.log, progress=True)
-    _report(problem, run, arguments.json)
+    run = _search(problem, method, arguments, study.log)
     try:
         store_run(plan, run)
     except StudyError as error:
@@ -85,6 +85,41 @@ def _optimize(arguments: argparse.Namespace) -> int:
     say(f"stored in {plan.folder.path}", stderr=True)
     _hint_at_guided(problem, run, arguments)
     return 0
+
+
+def _search(
+    problem: Problem, method: MethodSpec, arguments: argparse.Namespace, log: Logged
+) -> Run:
+    """Run and report. An interrupted run is reported too, but never stored."""
+    from ..analysis.single_design import analyze
+    from ..experiments.optimization import run_once
+    from ..search.driver.turns import Interrupted
+    from ..trusses.variables import number_text
+    from .design.outcome import print_run, run_record
+    from .design.summary import MOST_GROUPS
+    from .printing import print_json, say
+
+    def report(run: Run, cautions: tuple[str, ...] | None) -> None:
+        if arguments.json:
+            print_json(run_record(problem, run) | {"cautions": cautions})
+            return
+        print_run(problem, run, arguments.full)
+        if problem.group_count > MOST_GROUPS and not arguments.full:
+            say()
+            if cautions is None:
+                say(f"design {' '.join(map(number_text, run.best.design))}")
+            elif arguments.out:
+                say("angeltruss analyze or export with --from gives every group")
+            else:
+                say("add --full or --json for every group, or --out DIR to store the design")
+
+    try:
+        run = run_once(problem, method, arguments.seed, arguments.budget, arguments.jobs, log, True)
+    except Interrupted as stop:
+        report(stop.run, None)  # a second look might outlast the time that a signal leaves
+        raise
+    report(run, analyze(problem, run.best.design).cautions)
+    return run
 
 
 def _settings(pairs: list[str]) -> dict[str, Any]:
@@ -106,18 +141,6 @@ def _value(text: str) -> Any:
     with suppress(ValueError):
         return float(text)  # such as .5
     return {"true": True, "false": False}.get(text.lower(), text)
-
-
-def _report(problem: Problem, run: Run, as_json: bool) -> None:
-    from ..analysis.single_design import analyze
-    from .design.outcome import print_run, run_record
-    from .printing import print_json
-
-    cautions = analyze(problem, run.best.design).cautions
-    if as_json:
-        print_json(run_record(problem, run) | {"cautions": cautions})
-    else:
-        print_run(problem, run)
 
 
 def _hint_at_guided(problem: Problem, run: Run, arguments: argparse.Namespace) -> None:

@@ -15,6 +15,7 @@ from ...trusses.sections import find_design
 from ...trusses.variables import number_text
 from ..printing import load_factor_text, measure_text, print_fields
 from .record import Record
+from .summary import MOST_GROUPS, print_section_summary
 
 
 def run_record(problem: Problem, run: Run) -> Record:
@@ -36,6 +37,7 @@ def run_record(problem: Problem, run: Run) -> Record:
         "design": best.design,
         "variables": problem.variables.names,
         "evaluations": run.analyses,
+        "slopes": run.slopes,
         "found_at": run.found_at,
         "seconds": run.seconds,
         "proven": run.proven,
@@ -44,8 +46,9 @@ def run_record(problem: Problem, run: Run) -> Record:
     }
 
 
-def print_run(problem: Problem, run: Run) -> None:
-    best, names = run.best, _sections(problem, run)
+def print_run(problem: Problem, run: Run, full: bool = False) -> None:
+    """Unless `full`, a design of many groups is summed up."""
+    best, brief = run.best, problem.group_count > MOST_GROUPS and not full
     verdict = "feasible" if best.feasible else f"not feasible: {best.governing} governs"
     bound = bound_text(
         run.lower_bound, best.weight if best.feasible else None, problem.units.weight
@@ -60,14 +63,27 @@ def print_run(problem: Problem, run: Run) -> None:
         "weight": measure_text(best.weight, problem.units.weight) + _gap(problem, run),
         "lower bound": "" if run.proven else bound,
         "load factor": f"{load_factor_text(best.load_factor)} ({verdict})",
-        "areas": " ".join(area_texts(problem, best.design)),
-        "shape": " ".join(shape_texts(problem, best.design)),
-        "sections": ", ".join(name or "-" for name in names or ()),
-        "design": "" if _areas_tell(problem, run) else " ".join(map(number_text, best.design)),
-        **_named_groups(problem, best.design),
+        **({"shape": _shape(problem, run)} if brief else _whole_design(problem, run)),
         "status": run.status,
     }
     print_fields({name: value for name, value in fields.items() if value})
+    if brief:
+        print_section_summary(problem, best.design)
+
+
+def _whole_design(problem: Problem, run: Run) -> dict[str, str]:
+    design = run.best.design
+    return {
+        "areas": " ".join(area_texts(problem, design)),
+        "shape": _shape(problem, run),
+        "sections": ", ".join(name or "-" for name in _sections(problem, run) or ()),
+        "design": "" if _areas_tell(problem, run) else " ".join(map(number_text, design)),
+        **_named_groups(problem, design),
+    }
+
+
+def _shape(problem: Problem, run: Run) -> str:
+    return " ".join(shape_texts(problem, run.best.design))
 
 
 def _sections(problem: Problem, run: Run) -> list[str | None] | None:

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ...formats.design_text import readable, section_names
@@ -12,6 +13,9 @@ from .columns import Columns, filled, member_text, print_columns, scale_for, str
 from .frequencies import print_frequencies
 from .record import Record
 from .statics import print_statics
+from .summary import MOST_GROUPS, print_section_summary
+
+_MOST_USED = 10
 
 
 def print_analysis(problem: Problem, record: Record, full: bool = False) -> None:
@@ -28,7 +32,10 @@ def print_analysis(problem: Problem, record: Record, full: bool = False) -> None
         | _imperfection(problem, record)
     )
     sections, checks = _sections(problem, record["design"]), _checks(problem, record["groups"])
-    if fits(sections | checks) or not checks:
+    if problem.group_count > MOST_GROUPS and not full:
+        print_section_summary(problem, record["design"])
+        _print_most_used(sections, checks, record["groups"])
+    elif fits(sections | checks) or not checks:
         print_columns(sections | checks)
     else:
         print_columns(sections)
@@ -39,6 +46,19 @@ def print_analysis(problem: Problem, record: Record, full: bool = False) -> None
     if full:
         say()
         print_fields(outcome)
+
+
+def _print_most_used(sections: Columns, checks: Columns, groups: list[Record]) -> None:
+    if "utilisation" in checks:
+        rows = np.argsort([-group["utilisation"] for group in groups], kind="stable")[:_MOST_USED]
+        columns = {
+            title: [cells[row] for row in rows] for title, cells in (sections | checks).items()
+        }
+        if not fits(columns):
+            columns = {title: columns[title] for title in ("group", *checks)}
+        print_columns(columns, f"the {_MOST_USED} most used groups")
+    say()
+    say("add --full for every group")
 
 
 def _governing(problem: Problem, record: Record) -> str:

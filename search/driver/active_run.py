@@ -153,6 +153,15 @@ class ActiveRun:
             log=log,
         )
 
+    def so_far(self) -> Run | None:
+        """Of a run that was interrupted, perhaps before its first analysis or within its log."""
+        self._proven, self._status = False, "interrupted; this is the best design so far"
+        try:
+            result = self.result()
+        except (AttributeError, IndexError, ValueError):
+            return None
+        return result if isinstance(result, Run) else None
+
     def _start(self) -> None:
         spec, seed, budget, log = self.order
         self._seed = whole_number("seed", seed, SEEDS)

@@ -21,6 +21,14 @@ if TYPE_CHECKING:
 Pulse = Callable[[int], None]  # is told each time how many more designs have been analysed
 
 
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with the run as far as it had come."""
+
+    def __init__(self, run: Run) -> None:
+        super().__init__()
+        self.run = run
+
+
 def run_search(
     evaluator: "Evaluator",
     spec: MethodSpec,
@@ -31,7 +39,15 @@ def run_search(
     progress: Callable[[Progress], None] | None = None,
 ) -> Run:
     """Run a method until it stops asking or has spent the budget (by default, its own)."""
-    [run] = run_alone(evaluator, [Order(spec, seed, budget, log)], progress=progress)
+    run = ActiveRun(evaluator, 0, Order(spec, seed, budget, log), progress, short_way=True)
+    try:
+        with closing(lone_turns(evaluator, run)) as turns:
+            for _ in turns:
+                pass
+    except KeyboardInterrupt as interruption:
+        if so_far := run.so_far():
+            raise Interrupted(so_far) from interruption
+        raise
     if isinstance(result := run.result(), BaseException):
         raise result
     return result
