@@ -68,7 +68,9 @@ class Comparison:
 
     def pairs(self) -> Chapter:
         if self.against is not None:
-            found = tables.control_tables(self.frame("pairs"), self.study.problems)
+            tests = self.frame("pairs")
+            tests = tests if self.problem else self.study.across_problems(tests)
+            found = tables.control_tables(tests, self.study.problems)
             return [*found.values()], tables.CONTROL_NOTE
         return [*tables.pair_tables(self.study.compare(), self.runs).values()], tables.PAIRS_NOTE
 
@@ -77,7 +79,8 @@ class Comparison:
         return [*found], tables.RANKS_NOTE
 
     def overview(self) -> Chapter:
-        found = tables.leader_tables(self.study.summary(), self.runs, self.study.problems)
+        summary, runs = map(self.study.across_problems, (self.study.summary(), self.runs))
+        found = tables.leader_tables(summary, runs, self.study.problems)
         note = tables.LEADERS_NOTE
         if self.runs["budget"].isna().any():
             note += " Without a budget, this may be no comparison at equal cost."

@@ -6,7 +6,7 @@ from typing import Literal
 import pandas as pd
 
 from ..trusses.errors import ProblemError, listing
-from .statistics.comparable_runs import budgets
+from .statistics.comparable_runs import OWN_BUDGETS, budgets
 
 Budget = int | Literal["largest"] | None  # None: the runs that had no budget
 
@@ -22,7 +22,7 @@ def chosen(kind: str, names: Sequence[str] | None, known: Sequence[str]) -> list
 def choose_budget(runs: pd.DataFrame, budget: Budget) -> int | None:
     known = budgets(runs)
     if budget == "largest" and known:
-        return max(known, key=lambda each: each or 0)
+        return OWN_BUDGETS if OWN_BUDGETS in known else max(known, key=lambda each: each or 0)
     check_choice("runs with the budget", budget, known)
     return None if budget is None else int(budget)
 

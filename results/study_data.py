@@ -17,7 +17,7 @@ from ..trusses.model import Designs, Integers, Problem
 from ..trusses.sections import find_design
 from .choices import Budget, check_choice, check_option, choose_budget, chosen
 from .statistics import comparison, convergence
-from .statistics.comparable_runs import tabulate, under_budget
+from .statistics.comparable_runs import tabulate, taken_together, under_budget
 from .statistics.summary import summarize
 from .statistics.sweeps import sweep_medians, swept_parameters
 from .statistics.targets import Target, checked_tolerance
@@ -102,7 +102,7 @@ class StudyData:
         if against is None:
             return self._pairs.copy()
         tests = comparison.with_signs(comparison.compare_pairs(self._runs, self.variant(against)))
-        joint = tests["budget"]
+        joint = self.across_problems(tests)["budget"]
         for sign, name in comparison.TOTALS.items():
             signs = (tests["sign"] == sign).groupby([joint, tests["b"]], dropna=False)
             tests[name] = signs.transform("sum")
@@ -117,9 +117,23 @@ class StudyData:
         check_choice("variant", name, labels)
         return name
 
+    def across_problems(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """`frame` with the `budget` by which its rows are ranked and counted across problems.
+
+        That is 0 for the problems that have budgets of their own, each under its largest, and
+        with them for all others if the study has but one budget.
+        """
+        plan = self.manifest.plan
+        joining = plan.problems if plan.own_budgets and len(plan.budgets) == 1 else ()
+        largest = {
+            problem: max(plan.budgets_of(problem), key=lambda budget: budget or 0)
+            for problem in (*plan.own_budgets, *joining)
+        }
+        return taken_together(frame, largest)
+
     def ranks(self) -> pd.DataFrame:
         """A row per budget and variant: its rank by median weight, averaged over the problems."""
-        return comparison.mean_ranks(self._runs)
+        return comparison.mean_ranks(self.across_problems(self._runs))
 
     def friedman(self) -> pd.DataFrame:
         """Friedman's test and the critical difference, per budget with three problems or more."""
@@ -198,7 +212,7 @@ class StudyData:
         Without a `problem`, it is the mean over the problems that every variant has run on.
         Ten targets lie 0 to 50% above the best known weight or, without one, the lightest found.
         """
-        runs = self._runs if problem is None else self._runs_on(problem)
+        runs = self.across_problems(self._runs) if problem is None else self._runs_on(problem)
         lightest = runs.groupby("problem")["best_weight"].min().dropna()
         tolerances = self.success_tolerances
         found = {str(name): Target(w, tolerances[str(name)]) for name, w in lightest.items()}
@@ -242,7 +256,7 @@ class StudyData:
 
     @cached_property
     def _friedman(self) -> pd.DataFrame:
-        return comparison.friedman_tests(self._runs)
+        return comparison.friedman_tests(self.across_problems(self._runs))
 
     @cached_property
     def _targets(self) -> dict[str, Target]:

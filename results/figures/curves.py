@@ -88,8 +88,7 @@ def plot_ecdf(
 ) -> Figure:
     """The share of targets reached against analyses; by default over all problems."""
     first, runs = choose_problem(study, problem), study.runs
-    if problem is not None:
-        runs = runs[runs["problem"] == problem]
+    runs = study.across_problems(runs) if problem is None else runs[runs["problem"] == problem]
     budget = choose_budget(runs, budget)
     curves = under_budget(study.attainment(problem), budget)
     subject = "All problems" if runs["problem"].nunique() > 1 else first

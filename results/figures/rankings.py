@@ -68,7 +68,7 @@ def _draw_runs(axes: Axes, row: int, weights: Floats, colour: str) -> None:
 @style.styled()
 def plot_critical_difference(study: StudyData, *, budget: Budget = "largest") -> Figure:
     """Mean ranks across problems. A bar joins variants that the data cannot tell apart."""
-    budget = choose_budget(study.runs, budget)
+    budget = choose_budget(study.across_problems(study.runs), budget)
     ranks, tests = under_budget(study.ranks(), budget), under_budget(study.friedman(), budget)
     if ranks.empty:
         figure, axes = study_style.new_axes(f"Mean ranks, {budget_in_words(budget)}", 1.2)

@@ -19,6 +19,7 @@ from .. import figures
 from ..figures.problem_sweeps import swept_series
 from ..figures.saving import FIGURE, FORMATS, render
 from ..statistics.comparable_runs import (
+    OWN_BUDGETS,
     budget_in_words,
     budgets,
     by_problem_and_budget,
@@ -193,12 +194,13 @@ def _comparison_sections(
 
 def _overall_sections(study: StudyData, gallery: Gallery, against: str | None) -> Iterator[Section]:
     ranks, tests = tables.rank_tables(study.ranks()), study.friedman()
-    summary = study.summary()
-    controls = (
-        {} if against is None else tables.control_tables(study.compare(against), study.problems)
-    )
-    for budget in budgets(study.runs):
-        ecdf = gallery.add(figures.plot_ecdf(study, budget=budget), "ecdf", budget)
+    summary, controls = study.across_problems(study.summary()), {}
+    if against is not None:
+        signs = study.across_problems(study.compare(against))
+        controls = tables.control_tables(signs, study.problems)
+    for budget in budgets(summary):
+        subject = "own-budgets" if budget == OWN_BUDGETS else budget
+        ecdf = gallery.add(figures.plot_ecdf(study, budget=budget), "ecdf", subject)
         section = Section(
             f"Overall, {budget_in_words(budget)}", _row(budget), "Overall", pictures=[ecdf]
         )
@@ -210,7 +212,7 @@ def _overall_sections(study: StudyData, gallery: Gallery, against: str | None) -
             section.details.append((ranks[budget], tables.RANKS_NOTE))
         if len(under_budget(tests, budget)):
             figure = figures.plot_critical_difference(study, budget=budget)
-            section.pictures.append(gallery.add(figure, "critical-difference", budget))
+            section.pictures.append(gallery.add(figure, "critical-difference", subject))
         yield section
 
 

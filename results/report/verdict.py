@@ -59,13 +59,14 @@ def judge(study: StudyData, against: str | None = None) -> list[Finding]:
         findings.append(Finding("Mixed versions", mixed, "warning"))
     if runs["problem"].nunique() > 1 and runs["variant"].nunique() > 1:
         ranks, tests = study.ranks(), study.friedman()
-        for budget in budgets(runs):
+        for budget in budgets(study.across_problems(runs)):
             sentences = _across_problems(under_budget(ranks, budget), under_budget(tests, budget))
             heading = f"Across problems, {budget_in_words(budget)}"
             findings.append(Finding(heading, [*sentences], "overall"))
-    for budget in budgets(pairs) if control is not None else ():
+    signs = study.across_problems(pairs)
+    for budget in budgets(signs) if control is not None else ():
         heading = f"{control} against the others, {budget_in_words(budget)}"
-        findings.append(Finding(heading, _totals(under_budget(pairs, budget)), "overall"))
+        findings.append(Finding(heading, _totals(under_budget(signs, budget)), "overall"))
     for scope, rows in by_problem_and_budget(runs):
         problem, tolerance = study.problems[scope.problem], study.success_tolerances[scope.problem]
         sentences = _on_one_problem(problem, tolerance, rows, scope.select(pairs), control)

@@ -1,12 +1,14 @@
 """Runs are only ever compared with runs on the same problem under the same budget."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...trusses.model import Floats
+
+OWN_BUDGETS = 0  # stands for the budget where problems that have their own are taken together
 
 
 class ProblemAndBudget(NamedTuple):
@@ -37,7 +39,18 @@ def under_budget(frame: pd.DataFrame, budget: int | None) -> pd.DataFrame:
     return frame[frame["budget"].isna() if budget is None else frame["budget"].isin([budget])]
 
 
+def taken_together(frame: pd.DataFrame, own: Mapping[str, int | None]) -> pd.DataFrame:
+    """`frame` with `OWN_BUDGETS` in the rows of these problems under these budgets."""
+    if len(set(own.values())) < 2:
+        return frame
+    wanted = frame["problem"].map({problem: budget or -1 for problem, budget in own.items()})
+    is_own = frame["budget"].astype("float64").fillna(-1) == wanted
+    return frame.assign(budget=frame["budget"].mask(is_own, OWN_BUDGETS))
+
+
 def budget_in_words(budget: int | None) -> str:
+    if budget == OWN_BUDGETS:
+        return "each problem's own budget"
     return "no budget" if budget is None else f"budget {budget:,}"
 
 

@@ -124,6 +124,24 @@ def test_a_budget_of_its_own_gives_the_runs_that_the_studys_would(tmp_path, caps
     assert re.search(r"analyses +780\n", printed)
 
 
+OWN = {"source": "size-10", "budget": [20, 70]}, {"source": "classic-25", "budget": 50}
+
+
+@pytest.mark.parametrize(
+    ("budget", "groups"),
+    [(30, {0: 3, 20: 1}), (None, {0: 3, 20: 1}), ([20, 30], {0: 2, 20: 2, 30: 1})],
+)
+def test_problems_with_budgets_of_their_own_are_ranked_together(tmp_path, budget, groups):
+    study = run(tmp_path, *OWN, "classic-10", budget=budget, methods=["random", "ga"])
+    assert dict(study.ranks()[["budget", "problems"]].to_numpy()) == groups
+    assert set(study.attainment()["budget"]) == set(groups)
+    assert list(study.friedman()["budget"]) == [0] * (groups[0] == 3)
+    totals = study.compare("ga").query("problem == 'classic-25'")[["wins", "ties", "losses"]]
+    assert totals.to_numpy().sum() == groups[0]
+    assert "Across problems, each problem's own budget" in study.verdict()
+    assert "classic-25, budget 50" in study.verdict()
+
+
 def test_the_file_stored_for_a_dict_asks_for_the_same_runs(tmp_path):
     methods = [{"name": "ga", "label": "GA", "sample": {"count": 2, "swap": [0.1, 0.2]}}]
     settings = {"problems": [SWEEP | {"budget": 30}], "seeds": 1, "methods": methods}
