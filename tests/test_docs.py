@@ -40,7 +40,8 @@ def test_examples_run(page, tmp_path, monkeypatch):
         else:
             for line in block["code"].replace("\\\n", " ").splitlines():
                 if line.startswith("angeltruss "):
-                    assert main(shlex.split(line, comments=True)[1:]) == 0, line
+                    command = re.sub(r" > \S+$", "", line)
+                    assert main(shlex.split(command, comments=True)[1:]) == 0, line
     for module in tmp_path.glob("*.py"):
         sys.modules.pop(module.stem, None)
 
