@@ -13,7 +13,8 @@ ROUND_OFF = 1e-11  # of each term of a bound; far more than summing thousands of
 _SHRUNK = 0.85  # a box that keeps less of its size gets new cuts before it is split
 _BY_WEIGHT = 0.02  # in choosing a split: what a group's range of weight counts beside slack
 _IDLE = 0.02  # and what the cuts count whose multipliers are 0
-_STEPS = 30  # of listing a box, for each design that there is room for
+# For each design that there is room for: the designs of a box that may be listed, and the steps.
+_SIEVE, _STEPS = 100, 3
 
 
 class Boxes(NamedTuple):
@@ -141,7 +142,11 @@ def _list(
     For each table, `sums` has the terms of the groups that are decided, and `rest` the least
     that the later ones can add.
     """
-    groups, count = len(low), len(tables) + 2
+    groups, count, within = len(low), len(tables) + 2, 1.0
+    for group in range(groups):
+        within *= high[group] - low[group] + 1
+    if within > _SIEVE * len(designs):
+        return -1
     terms = np.empty((groups, prices.shape[1], count))
     sums, rest = np.zeros((groups + 1, count)), np.zeros((groups + 1, count))
     for k in range(count):
