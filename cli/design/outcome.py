@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from ...formats.design_text import area_texts, section_names, shape_texts
 from ...formats.wording import within_text
-from ...results.statistics.targets import best_known_target
+from ...results.statistics.targets import best_known_target, target_name
 from ...search.run import Run
 from ...trusses.display import bound_text
 from ...trusses.errors import ProblemError
@@ -117,6 +117,6 @@ def _gap(problem: Problem, run: Run) -> str:
     if target is None or not run.best.feasible:
         return ""
     if target.equals(run.best.weight):
-        return f" (equal to the best known{within_text(target.tolerance)})"
+        return f" (equal to the {target_name(problem)}{within_text(target.tolerance)})"
     gap = run.best.weight / target.weight - 1
-    return f" ({100 * abs(gap):.3g}% {'above' if gap > 0 else 'below'} the best known)"
+    return f" ({100 * abs(gap):.3g}% {'above' if gap > 0 else 'below'} the {target_name(problem)})"

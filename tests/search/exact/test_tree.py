@@ -11,7 +11,7 @@ from angeltruss.analysis.relaxation import plastic_design
 from angeltruss.analysis.relaxation.elastic_cuts import find_cuts
 from angeltruss.analysis.relaxation.relaxation import Relaxation
 from angeltruss.kernels.codes import Governing
-from angeltruss.search.driver.turns import run_search
+from angeltruss.search.driver.turns import Interrupted, run_search
 from angeltruss.search.exact import proof, tree
 from angeltruss.search.exact.narrowing import narrow
 from angeltruss.search.registry import resolve_method
@@ -79,6 +79,17 @@ def test_the_bound_rises_with_the_budget_and_never_passes_the_optimum():
     bounds = [run.lower_bound for run in runs]
     assert bounds == sorted(bounds)
     assert 0 < bounds[0] < bounds[3] < bounds[-1] == full.best.weight
+
+
+def test_an_interrupted_run_keeps_the_bound_that_it_has_certified():
+    def press_ctrl_c(report):
+        if report.analyses > 400:
+            raise KeyboardInterrupt
+
+    with pytest.raises(Interrupted) as stop:
+        search("classic-25", "exact", guided_budget=20, progress=press_ctrl_c)
+    assert not stop.value.run.proven
+    assert 300 < stop.value.run.lower_bound < 484.854
 
 
 def test_a_tree_that_will_not_close_ends_with_the_bound_of_plastic_design(monkeypatch):
