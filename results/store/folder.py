@@ -40,6 +40,10 @@ _UNSAFE_NAME = re.compile(
 )
 _LONGEST_NAME = 120  # bytes
 
+# Of parameters that a method gained after its release. They are no part of a run's id, so that a
+# study file goes on asking for the same runs.
+_LATER_DEFAULTS = {"guided": {"slopes": "exact"}, "exact": {"slopes": "exact"}}
+
 
 def _read_seeds(seeds: object) -> Sequence[int]:
     if isinstance(seeds, int):
@@ -144,10 +148,9 @@ class Cell(NamedTuple):
 
         They have 53 bits, to survive a conversion to floating point.
         """
-        variant = self.variant
-        prefix = canonical_json(
-            [self.problem.name, variant.method, variant.parameters, self.budget]
-        )
+        method, parameters = self.variant.method, self.variant.parameters
+        telling = _without_later_defaults(method, parameters)
+        prefix = canonical_json([self.problem.name, method, telling, self.budget])
         digests = (hashlib.sha256(f"{prefix}{seed}".encode()).digest() for seed in seeds)
         return np.fromiter((int.from_bytes(digest[:8]) >> 11 for digest in digests), np.int64)
 
@@ -296,7 +299,12 @@ def canonical_json(value: Mapping[str, Any] | list[Any]) -> str:
 
 
 def identity(method: str, parameters: Mapping[str, Any]) -> Identity:
-    return method, canonical_json(parameters)
+    return method, canonical_json(_without_later_defaults(method, parameters))
+
+
+def _without_later_defaults(method: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    later = [*_LATER_DEFAULTS.get(method, {}).items()]
+    return {key: value for key, value in parameters.items() if (key, value) not in later}
 
 
 def folder_name(name: str, taken: Iterable[str] = ()) -> str:

@@ -18,7 +18,7 @@ from ...formats.wording import counted
 from ...trusses.errors import ProblemError, warn
 from ...trusses.model import Integers
 from .files import patiently
-from .folder import Manifest, parquet_files
+from .folder import Manifest, canonical_json, parquet_files
 
 SMALL_FILE = 2**19  # bytes; a smaller file is replaced by a longer one, not followed by another
 
@@ -83,7 +83,7 @@ def survey(folder: Path) -> list[Part]:
 
 def relabelled(runs: pa.Table, manifest: Manifest) -> pa.Table:
     """With the manifest's labels, which grow when a method gains a variant to be told from."""
-    labels = {variant.identity: variant.label for variant in manifest.variants}
+    labels = {(v.method, canonical_json(v.parameters)): v.label for v in manifest.variants}
     methods, parameters, stored = (
         runs.select(["method", "parameters", "variant"]).to_pydict().values()
     )

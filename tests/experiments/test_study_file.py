@@ -219,3 +219,26 @@ def test_a_file_with_any_value_changed_is_a_study_or_a_problem_error(tmp_path, d
 def test_a_file_with_any_bytes_changed_is_a_study_or_a_problem_error(tmp_path, start, cut, new):
     content = SWEEP.encode()
     assert_study_or_problem_error(tmp_path, content[:start] + new + content[start + cut :])
+
+
+RELEASED_IDS = {
+    "aco": 4442841428858436,
+    "ga": 5678626169430107,
+    "aco+ga": 8286715118557459,
+    "aco+ls": 4659207540064079,
+    "ga+ls": 6143886957503722,
+    "angel": 4488522887511508,
+    "random": 7521809338562935,
+    "guided": 8480430685719646,
+    "exact": 5495006513175487,
+    "acor": 389418774615013,
+    "angel-r": 4990250208905544,
+    "slsqp": 4267691537839135,
+}
+
+
+@pytest.mark.parametrize("method", RELEASED_IDS)
+def test_a_released_method_plans_the_id_that_its_release_did(tmp_path, method):
+    problem = "size-10" if method == "slsqp" else "ten-bar"
+    study = read_study_file({"problems": problem, "seeds": 1, "methods": method})
+    assert plan_study(study, tmp_path).ids.tolist() == [RELEASED_IDS[method]]
