@@ -10,6 +10,7 @@ from ..results.choices import check_choice
 from ..results.report import markup, tables
 from ..results.report.designs import DESIGNS_NOTE, MOST_VARIABLES, designs_table
 from ..results.report.latex import latex_document
+from ..results.report.slopes_mark import marked
 from ..results.report.verdict import Finding, judge
 from ..results.statistics.comparable_runs import by_problem_and_budget, tabulate
 from ..results.study import Study
@@ -54,7 +55,7 @@ class Comparison:
         if only == "designs":
             scopes = (scope for scope, _ in by_problem_and_budget(self.runs))
             found = [designs_table(self.study, scope, short=not full) for scope in scopes]
-            return iter([(found, DESIGNS_NOTE)])
+            return iter([self._chapter(found, DESIGNS_NOTE)])
         makers = {"summary": self.summaries, "pairs": self.pairs, "ranks": self.ranks}
         return (make() for kind, make in makers.items() if only in (None, kind))
 
@@ -64,19 +65,21 @@ class Comparison:
         parts = [tables.summary_tables(*data, layouts[topic], topic) for topic in layouts]
         scoped = [entry for part in parts for entry in part.items()]
         note = tables.summary_note(scoped, self.study.success_tolerances)
-        return [part[scope] for scope in parts[0] for part in parts], note
+        return self._chapter((part[scope] for scope in parts[0] for part in parts), note)
 
     def pairs(self) -> Chapter:
         if self.against is not None:
             tests = self.frame("pairs")
             tests = tests if self.problem else self.study.across_problems(tests)
             found = tables.control_tables(tests, self.study.problems)
-            return [*found.values()], tables.CONTROL_NOTE
-        return [*tables.pair_tables(self.study.compare(), self.runs).values()], tables.PAIRS_NOTE
+            return self._chapter(found.values(), tables.CONTROL_NOTE)
+        return self._chapter(
+            tables.pair_tables(self.study.compare(), self.runs).values(), tables.PAIRS_NOTE
+        )
 
     def ranks(self) -> Chapter:
         found = tables.rank_tables(self.study.ranks()).values() if self.problem is None else ()
-        return [*found], tables.RANKS_NOTE
+        return self._chapter(found, tables.RANKS_NOTE)
 
     def overview(self) -> Chapter:
         summary, runs = map(self.study.across_problems, (self.study.summary(), self.runs))
@@ -84,7 +87,7 @@ class Comparison:
         note = tables.LEADERS_NOTE
         if self.runs["budget"].isna().any():
             note += " Without a budget, this may be no comparison at equal cost."
-        return [*found], note
+        return self._chapter(found, note)
 
     @property
     def needs_overview(self) -> bool:
@@ -109,6 +112,9 @@ class Comparison:
         places = tabulate(keys, {"problem": "object", "budget": "Int64", "variable": "object"})
         values = [pd.concat(frames.values(), ignore_index=True)] if frames else []
         return pd.concat([places, *values], axis="columns")
+
+    def _chapter(self, found: Iterable[markup.PrintedTable], note: str) -> Chapter:
+        return [marked(table, self.runs) for table in found], note
 
     def _own(self, frame: pd.DataFrame) -> pd.DataFrame:
         return frame if self.problem is None else frame[frame["problem"] == self.problem]

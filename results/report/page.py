@@ -32,6 +32,7 @@ from ..study_data import StudyData
 from . import tables
 from .designs import DESIGNS_NOTE, design_tables, designs_table
 from .markup import PrintedTable
+from .slopes_mark import marked
 from .verdict import judge
 
 REPORT = FileKind(
@@ -153,6 +154,9 @@ def _render_page(study: StudyData, gallery: Gallery, against: str | None) -> str
         *_problem_sweep_sections(study, gallery),
         *_design_sections(study, gallery),
     ]
+    for section in sections:
+        for noted in section.tables, section.details:
+            noted[:] = [(marked(table, runs), note) for table, note in noted]
     return templates.get_template("report.html").render(
         name=study.name,
         extent=extent,

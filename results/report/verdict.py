@@ -32,6 +32,7 @@ from ..statistics.significance import ALPHA
 from ..statistics.targets import Target, target_name
 from ..statistics.ties import merge_ties
 from ..study_data import StudyData
+from .slopes_mark import unequal_knowledge
 
 MOST_NAMED = 8  # with more variants than this, sentences count pairs and leave them to the tables
 
@@ -57,6 +58,8 @@ def judge(study: StudyData, against: str | None = None) -> list[Finding]:
     findings = [Finding("Unfinished study", [gap], "warning")] if (gap := shortfall(study)) else []
     if mixed := mixed_versions(study):
         findings.append(Finding("Mixed versions", mixed, "warning"))
+    if unequal := unequal_knowledge(runs):
+        findings.append(Finding("Exact slopes", unequal, "warning"))
     if runs["problem"].nunique() > 1 and runs["variant"].nunique() > 1:
         ranks, tests = study.ranks(), study.friedman()
         for budget in budgets(study.across_problems(runs)):

@@ -67,3 +67,8 @@ def weights_by_variant(runs: pd.DataFrame) -> dict[str, Floats]:
 def tabulate(rows: list[tuple[object, ...]], columns: dict[str, str]) -> pd.DataFrame:
     """A frame whose columns and types are the same with and without rows."""
     return pd.DataFrame(rows, columns=list(columns), dtype=object).astype(columns).infer_objects()
+
+
+def with_slopes(runs: pd.DataFrame) -> list[str]:
+    """The variants of which any run had exact slopes. No run of an older format had any."""
+    return list(runs.loc[runs["slopes"].astype(float) > 0, "variant"].unique())

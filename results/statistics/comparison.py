@@ -12,6 +12,7 @@ from .comparable_runs import (
     tabulate,
     under_budget,
     weights_by_variant,
+    with_slopes,
 )
 from .friedman import critical_difference, friedman_test
 from .mann_whitney import pair_tests
@@ -29,8 +30,15 @@ PAIR_COLUMNS = {
     "significant": "bool",
     **dict.fromkeys(["median_a", "median_b"], "float64"),
     **dict.fromkeys(["runs_a", "runs_b", "infeasible_a", "infeasible_b"], "int64"),
+    **dict.fromkeys(["slopes_a", "slopes_b"], "bool"),
 }
-RANK_COLUMNS = {"budget": "Int64", "variant": "object", "mean_rank": "float64", "problems": "int64"}
+RANK_COLUMNS = {
+    "budget": "Int64",
+    "variant": "object",
+    "mean_rank": "float64",
+    "problems": "int64",
+    "slopes": "bool",
+}
 FRIEDMAN_COLUMNS = {
     "budget": "Int64",
     **dict.fromkeys(["problems", "variants"], "int64"),
@@ -45,14 +53,15 @@ def compare_pairs(runs: pd.DataFrame, control: str | None = None) -> pd.DataFram
         names, weights = zip(*weights_by_variant(comparable).items(), strict=True)
         if control is not None and control not in names:
             continue
-        medians = [np.median(sample) for sample in weights]
+        medians, knowing = [np.median(sample) for sample in weights], with_slopes(comparable)
         infeasible = [np.isinf(sample).sum() for sample in weights]
         tests = pair_tests(weights, None if control is None else names.index(control))
         adjusted = holm([test.p_value for test in tests])
         for (a, b, p_value, a12), p_holm in zip(tests, adjusted, strict=True):
             outcome = (p_value, p_holm, a12, p_holm <= ALPHA, medians[a], medians[b])
             counts = (len(weights[a]), len(weights[b]), infeasible[a], infeasible[b])
-            rows.append((*scope, names[a], names[b], *outcome, *counts))
+            slopes = names[a] in knowing, names[b] in knowing
+            rows.append((*scope, names[a], names[b], *outcome, *counts, *slopes))
     return tabulate(rows, PAIR_COLUMNS)
 
 
@@ -94,8 +103,9 @@ def winners_first(pairs: pd.DataFrame, order: list[str]) -> pd.DataFrame:
 
 
 def mean_ranks(runs: pd.DataFrame) -> pd.DataFrame:
+    knowing = with_slopes(runs)
     rows: list[tuple[object, ...]] = [
-        (budget, variant, rank, len(ranks))
+        (budget, variant, rank, len(ranks), variant in knowing)
         for budget, ranks in _ranks_by_problem(runs)
         for variant, rank in ranks.mean().sort_values(kind="stable").items()
     ]

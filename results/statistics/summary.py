@@ -19,7 +19,7 @@ COLUMNS = {
     "feasible": "float64",
     **dict.fromkeys(["best", "median", "mean", "std", "worst"], "float64"),
     **dict.fromkeys(["median_low", "median_high", "gap", "success_rate", "ert"], "float64"),
-    **dict.fromkeys(["analyses", "seconds"], "float64"),
+    **dict.fromkeys(["analyses", "seconds", "slopes"], "float64"),
 }
 
 
@@ -65,6 +65,7 @@ def _numbers(runs: pd.DataFrame, target: Target | None) -> tuple[object, ...]:
         else expected_running_time(runs["reached_at"].to_numpy(), analyses),
         analyses.mean(),
         runs["seconds"].mean(),
+        runs["slopes"].astype(float).fillna(0).mean(),
     )
 
 

@@ -38,7 +38,7 @@ def test_holm_keeps_the_level_over_a_whole_family_of_equal_variants():
         names=["problem", "budget", "variant", "seed"],
     )
     weights = rng.choice([100, 101, 103, 110, 140, np.nan], len(index))
-    pairs = compare_pairs(index.to_frame(index=False).assign(best_weight=weights))
+    pairs = compare_pairs(index.to_frame(index=False).assign(best_weight=weights, slopes=0))
     assert pairs.groupby("problem")["significant"].any().mean() <= 0.05
     assert (pairs["p_value"] <= 0.05).groupby(pairs["problem"]).any().mean() > 0.1  # without Holm
 
@@ -53,7 +53,7 @@ def test_a_method_differs_from_itself_no_more_often_than_the_level_allows():
         at.optimize(problem, "random", seed=seed, budget=40).best for seed in range(len(index))
     ]
     weights = [best.weight if best.feasible else np.nan for best in bests]
-    pairs = compare_pairs(index.to_frame(index=False).assign(best_weight=weights))
+    pairs = compare_pairs(index.to_frame(index=False).assign(best_weight=weights, slopes=0))
     assert pairs["significant"].sum() <= stats.binom.ppf(0.99, trials, 0.05)
     assert pairs["a12"].mean() == pytest.approx(0.5, abs=0.06)
 
