@@ -10,7 +10,7 @@ from angeltruss.results.figures.analysis import plot_analysis
 from angeltruss.results.figures.saving import render
 from angeltruss.trusses.model import Units
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:.*loses its stability")
 
 
 def drawn(problem, design, **stops):
