@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pytest
@@ -81,13 +82,18 @@ def test_the_bound_rises_with_the_budget_and_never_passes_the_optimum():
     assert 0 < bounds[0] < bounds[3] < bounds[-1] == full.best.weight
 
 
-def test_an_interrupted_run_keeps_the_bound_that_it_has_certified():
-    def press_ctrl_c(report):
-        if report.analyses > 400:
-            raise KeyboardInterrupt
+def test_an_interrupted_run_keeps_the_bound_that_it_has_certified(monkeypatch):
+    grow, turns = tree.Tree.grow, count()
 
+    def grow_until_ctrl_c(self, best):
+        designs = grow(self, best)
+        if next(turns) == 12:
+            raise KeyboardInterrupt
+        return designs
+
+    monkeypatch.setattr(tree.Tree, "grow", grow_until_ctrl_c)
     with pytest.raises(Interrupted) as stop:
-        search("classic-25", "exact", guided_budget=20, progress=press_ctrl_c)
+        search("classic-25", "exact", guided_budget=20)
     assert not stop.value.run.proven
     assert 300 < stop.value.run.lower_bound < 484.854
 
