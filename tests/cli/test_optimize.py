@@ -79,7 +79,7 @@ def test_exact_says_what_it_does_and_then_what_it_proved(small, capsys):
 
 
 def test_exact_cut_short_claims_no_proof(small, capsys):
-    assert optimize(f"{small} --method exact --budget 300 --set guided_budget=100") == 0
+    assert optimize(f"{small} --method exact --budget 20 --set guided_budget=10") == 0
     assert "proven" not in "".join(capsys.readouterr())
 
 
