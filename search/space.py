@@ -39,11 +39,6 @@ class Sizing(NamedTuple):
         smaller: Integers = (self.areas < areas[:, None]).sum(axis=1)
         return np.minimum(smaller, self.sections - 1)
 
-    def at_most(self, areas: Floats) -> Integers:
-        """Each group's last section with this area or less, or else its first."""
-        no_larger: Integers = (self.areas <= areas[:, None]).sum(axis=1)
-        return np.maximum(no_larger - 1, 0)
-
 
 class SearchSpace(ABC):
     """The designs that a method may ask for.

@@ -14,11 +14,11 @@ from ...trusses.model import Problem
 from ...trusses.sections import find_design
 from ...trusses.variables import number_text
 from ..printing import load_factor_text, measure_text, print_fields
-from .record import Record
+from .record import JsonObject
 from .summary import MOST_GROUPS, print_section_summary
 
 
-def run_record(problem: Problem, run: Run) -> Record:
+def run_record(problem: Problem, run: Run) -> JsonObject:
     best, groups = run.best, problem.group_count
     values = best.values
     return {

@@ -11,10 +11,10 @@ from ...trusses.model import Catalog, Problem
 from ...trusses.response import DesignAnalysis
 from .frequencies import frequency_records
 
-Record = dict[str, Any]
+JsonObject = dict[str, Any]
 
 
-def analysis_record(problem: Problem, analysis: DesignAnalysis) -> Record:
+def analysis_record(problem: Problem, analysis: DesignAnalysis) -> JsonObject:
     design, groups = analysis.design, problem.group_count
     values, sections = problem.variables.values(design), section_names(problem, design)
     member, node, case = analysis.member, analysis.node, analysis.load_case
@@ -63,7 +63,7 @@ def _section_tables(problem: Problem) -> dict[str, str]:
     return {key: c.source for key, c in catalogs if isinstance(c, Catalog) and c.source}
 
 
-def _load_cases(problem: Problem, analysis: DesignAnalysis) -> list[Record]:
+def _load_cases(problem: Problem, analysis: DesignAnalysis) -> list[JsonObject]:
     totals = analysis.load_factor * applied_loads(problem, analysis.design).sum(axis=1)
     supports = np.flatnonzero(problem.fixed.any(axis=1))
     return [
@@ -83,7 +83,7 @@ def _members(problem: Problem, group: int) -> slice:
     return slice(*np.searchsorted(problem.member_groups, [group, group + 1]))
 
 
-def _most_used(problem: Problem, analysis: DesignAnalysis, group: int, area: float) -> Record:
+def _most_used(problem: Problem, analysis: DesignAnalysis, group: int, area: float) -> JsonObject:
     """A group's most used member or, without limits, its most stressed one."""
     if not problem.load_cases:
         numbers = dict.fromkeys(["stress", "force", "resistance", "utilisation"], np.nan)
@@ -103,7 +103,7 @@ def _most_used(problem: Problem, analysis: DesignAnalysis, group: int, area: flo
     }
 
 
-def _most_slender(problem: Problem, analysis: DesignAnalysis, group: int) -> Record:
+def _most_slender(problem: Problem, analysis: DesignAnalysis, group: int) -> JsonObject:
     """The L/r of the group's member that is nearest to its limit, or else the greatest."""
     members = _members(problem, group)
     slenderness, ratios = analysis.slenderness[members], analysis.slenderness_ratios[members]

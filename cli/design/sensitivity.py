@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 from ...formats.wording import share_text, titled
 from ...trusses.model import Problem
 from ..printing import print_table, say
-from .record import Record
+from .record import JsonObject
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def sensitivity_record(table: "pd.DataFrame") -> list[Record]:
+def sensitivity_record(table: "pd.DataFrame") -> list[JsonObject]:
     """A row per amplitude: the worst mode, and the spread of the random shapes."""
     rows = []
     for amplitude, found in table.groupby("amplitude", sort=False):
@@ -31,7 +31,7 @@ def sensitivity_record(table: "pd.DataFrame") -> list[Record]:
     return rows
 
 
-def print_sensitivity(problem: Problem, rows: list[Record]) -> None:
+def print_sensitivity(problem: Problem, rows: list[JsonObject]) -> None:
     samples, unit = rows[0]["samples"], problem.units.length
     headers = [titled("amplitude", unit), "own mode", "governing"]
     cells = [[f"{row['amplitude']:.6g}", _brief(row["mode"]), row["governing"]] for row in rows]

@@ -7,12 +7,12 @@ from ...kernels.codes import TOLERANCE
 from ...trusses.model import AXES, Analysis, Problem
 from ..printing import load_factor_text, say
 from .columns import Columns, filled, member_text, print_columns, scale_for
-from .record import Record
+from .record import JsonObject
 
 _MOST_ROWS = 25  # a longer table would push the verdict off the screen
 
 
-def print_statics(problem: Problem, record: Record, full: bool) -> None:
+def print_statics(problem: Problem, record: JsonObject, full: bool) -> None:
     """Unless `full`, long tables are cut down or left out, and a last line says so."""
     labelled = zip(record["load_cases"], case_labels(problem), strict=True)
     cases, load_factor = [case | {"name": label} for case, label in labelled], record["load_factor"]
@@ -42,7 +42,7 @@ def print_statics(problem: Problem, record: Record, full: bool) -> None:
         say("add --full for every member's force, support's reaction and node's deflection")
 
 
-def _deflections(problem: Problem, cases: list[Record], each_node: bool) -> Columns:
+def _deflections(problem: Problem, cases: list[JsonObject], each_node: bool) -> Columns:
     rows = []
     for case in cases:
         sizes = np.linalg.norm(list(case["displacements"].values()), axis=1)
@@ -58,7 +58,7 @@ def _deflections(problem: Problem, cases: list[Record], each_node: bool) -> Colu
     return columns | scale.column("total", totals)
 
 
-def _reactions(problem: Problem, cases: list[Record], each_support: bool) -> Columns:
+def _reactions(problem: Problem, cases: list[JsonObject], each_support: bool) -> Columns:
     """A free direction stays blank. The sum stands over the load that it must balance."""
     held = dict(zip(problem.nodes, problem.fixed, strict=True))
     rows = []

@@ -11,14 +11,14 @@ from ...trusses.model import Problem
 from ..printing import fits, load_factor_text, measure_text, print_fields, print_table, say
 from .columns import Columns, filled, member_text, print_columns, scale_for, stress_unit
 from .frequencies import print_frequencies
-from .record import Record
+from .record import JsonObject
 from .statics import print_statics
 from .summary import MOST_GROUPS, print_section_summary
 
 _MOST_USED = 10
 
 
-def print_analysis(problem: Problem, record: Record, full: bool = False) -> None:
+def print_analysis(problem: Problem, record: JsonObject, full: bool = False) -> None:
     """With `full`, the tables may be long, so the verdict closes them too."""
     verdict = "feasible" if record["feasible"] else "not feasible"
     outcome = {
@@ -48,7 +48,7 @@ def print_analysis(problem: Problem, record: Record, full: bool = False) -> None
         print_fields(outcome)
 
 
-def _print_most_used(sections: Columns, checks: Columns, groups: list[Record]) -> None:
+def _print_most_used(sections: Columns, checks: Columns, groups: list[JsonObject]) -> None:
     if "utilisation" in checks:
         rows = np.argsort([-group["utilisation"] for group in groups], kind="stable")[:_MOST_USED]
         columns = {
@@ -61,7 +61,7 @@ def _print_most_used(sections: Columns, checks: Columns, groups: list[Record]) -
     say("add --full for every group")
 
 
-def _governing(problem: Problem, record: Record) -> str:
+def _governing(problem: Problem, record: JsonObject) -> str:
     cause = str(record["governing"])
     if record["member"] is not None:
         group = problem.group_label(record["group"] - 1)
@@ -76,7 +76,7 @@ def _governing(problem: Problem, record: Record) -> str:
     return cause
 
 
-def _imperfection(problem: Problem, record: Record) -> dict[str, str]:
+def _imperfection(problem: Problem, record: JsonObject) -> dict[str, str]:
     if problem.imperfection is None:
         return {}
     size = measure_text(problem.imperfection.amplitude, problem.units.length)
@@ -110,7 +110,7 @@ def _print_shape(problem: Problem, design: ArrayLike) -> None:
         print_table(("shape variable", "value", "range"), rows, left=(0, 2))
 
 
-def _checks(problem: Problem, groups: list[Record]) -> Columns:
+def _checks(problem: Problem, groups: list[JsonObject]) -> Columns:
     several = len(problem.load_cases) > 1
     stresses, forces, resistances = (
         [group[key] for group in groups] for key in ("stress", "force", "resistance")
@@ -132,7 +132,7 @@ def _checks(problem: Problem, groups: list[Record]) -> Columns:
     )
 
 
-def _slenderness(group: Record) -> str:
+def _slenderness(group: JsonObject) -> str:
     value, limit = group["slenderness"], group["slenderness_limit"]
     if math.isnan(value):
         return ""

@@ -8,7 +8,7 @@ from studying import assert_same_rows, write_study
 import angeltruss as at
 from angeltruss.cli.main import main
 from angeltruss.formats.problem.writer import dump_problem
-from angeltruss.results.report.tables import design_tables
+from angeltruss.results.report.designs import design_tables
 
 PROBLEMS = ["classic-10", "size-25", "shape-25"]
 
