@@ -119,10 +119,8 @@ class ExactSlopes(Slopes):
         if not problem.shape:
             return problem.lengths, np.empty((0, len(first)))
         coordinates = coordinates_of(problem, self._design)
-        spans, moves = (
-            coordinates[second] - coordinates[first],
-            np.array([v.moves for v in problem.shape]),
-        )
+        spans = coordinates[second] - coordinates[first]
+        moves = np.array([variable.moves for variable in problem.shape])
         squares = np.maximum((spans * spans).sum(axis=1), np.finfo(float).tiny)
         growth = np.einsum("smx,mx->sm", moves[:, second] - moves[:, first], spans)
         return np.sqrt(squares), growth / squares

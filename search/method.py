@@ -31,7 +31,7 @@ class Method(ABC):
     # False promises that runs share no state and hold no lock, so that they may take turns. By
     # default only the built-in methods do, and a study tells when another would gain from it.
     runs_alone: ClassVar[bool | None] = None
-    static_only: ClassVar[bool] = False  # True: a problem with frequency limits is refused
+    static_only: ClassVar[bool] = False  # of a built-in method: it refuses frequency limits
 
     # The driver reads these after each `ask`.
     detail: Detail = Detail.NONE

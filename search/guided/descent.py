@@ -123,10 +123,8 @@ class Descent:
 
     def scale_up(self, sample: Sample) -> Steps[None]:
         """Cuts approach from the infeasible side, slowly; areas times 1/λ cross over at once."""
-        design, above = (
-            sample.design.copy(),
-            self.samples.scales.around(sample.place + np.log(sample.overload))[1],
-        )
+        above = self.samples.scales.around(sample.place + np.log(sample.overload))[1]
+        design = sample.design.copy()
         design[self.free] = above[self.free]
         if self.samples.space.weigh(design) < _WORTH_SCALING * self.samples.best.weight:
             yield from self.samples.one("step", design)

@@ -37,16 +37,11 @@ class FewVariables:
     patience = 40  # fruitless descents in a row that end a run without a budget
 
     def __init__(self, samples: Samples, rng: np.random.Generator) -> None:
-        self.samples, self.scales, self.space, self.rng = (
-            samples,
-            samples.scales,
-            samples.space,
-            rng,
-        )
-        is_listed = self.space.integer & self.scales.is_area
+        self.samples, self.scales, self.rng = samples, samples.scales, rng
+        is_listed = samples.space.integer & self.scales.is_area
         self.every, self.listed = SlopeProvider(samples), SlopeProvider(samples, is_listed)
         self.unlisted = SlopeProvider(samples, ~is_listed)
-        self.continuous = SlopeProvider(samples, ~self.space.integer)
+        self.continuous = SlopeProvider(samples, ~samples.space.integer)
         # The discrete entries of each rounding.
         self.tried = np.empty((0, self.scales.discrete.sum()), np.int64)
 

@@ -119,9 +119,7 @@ class MoveLimits:
         # Along those axes, the shape's bounds are rows like any others.
         table = np.zeros((len(rows) + 2 * len(axes), count), np.float32)
         table[: len(rows)], table[len(rows) :, shape] = slopes.T, np.vstack([axes, -axes])
-        below, above = (
-            (end - self.place)[self.free] for end in (self.scales.low, self.scales.high)
-        )
+        below, above = (np.array([self.scales.low, self.scales.high]) - self.place)[:, self.free]
         # An overloaded group may grow as far as it must, or else all others would have to help it.
         reach, needs = self._limits * length, np.zeros(count + 1)
         np.maximum.at(needs, provider.owner[rows], np.minimum(excess, _MOST_RISE))

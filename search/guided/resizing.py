@@ -115,9 +115,8 @@ class Resizing:
 
         owners = listed.searchsorted(provider.owner[tabled])
         growths = np.exp(np.minimum(self._sections - here[listed, None], 100))[owners]
-        needs = (
-            (1 + min(margin, 0)) * sample.ratios[tabled, None] / provider.capacities(sample, tabled)
-        )
+        ratios = (1 + min(margin, 0)) * sample.ratios[tabled, None]
+        needs = ratios / provider.capacities(sample, tabled)
         needs /= np.where(provider.roles.stress[tabled, None], growths, 1.0)
         starts = np.diff(owners, prepend=-1).nonzero()[0]
         worst = np.zeros(self._sections.shape)

@@ -26,10 +26,8 @@ class Scales:
         self._unit = _SHAPE_SPAN / np.where(self.has_choice, space.upper - space.lower, 1)
         self._dtype = np.int64 if space.integer.all() else np.float64
         self._ranged = self.is_area & ~space.integer
-        self._span = (
-            np.ptp(space.values(np.array([space.lower, space.upper], self._dtype)), axis=0)
-            / _SHAPE_SPAN
-        )
+        least, greatest = space.values(np.array([space.lower, space.upper], self._dtype))
+        self._span = (greatest - least) / _SHAPE_SPAN
         self.low, self.high = self.place(space.lower), self.place(space.upper)
 
     def place(self, designs: Designs) -> Floats:
@@ -58,11 +56,8 @@ class Scales:
         return below, above
 
     def unlisted_around(self, place: Floats, these: Integers | slice) -> tuple[Designs, Designs]:
-        lower, upper, integer = (
-            self.space.lower[these],
-            self.space.upper[these],
-            self.space.integer[these],
-        )
+        lower, upper = self.space.lower[these], self.space.upper[these]
+        integer = self.space.integer[these]
         entries = np.where(self.is_area[these], np.exp(place), lower + place / self._unit[these])
         entries = np.where(
             place <= self.low[these], lower, np.minimum(np.maximum(entries, lower), upper)

@@ -16,8 +16,9 @@ from ..solvers.annealing import BLOCK, UNIT, Knapsack, Singles
 from .samples import Sample, entry_keys
 from .slopes import Gradient, SlopeProvider
 
+# The options of a variable that is no listed area, as shares of its reach.
 _RUNGS = np.concatenate([-(0.4 ** np.arange(5)), [0], 0.4 ** np.arange(5)[::-1]])
-_LEAST_SHED = 0.05
+_LEAST_SHED = 0.05  # keeps the gain of a growing area bounded
 
 
 class Options(NamedTuple):
@@ -51,38 +52,34 @@ class Surrogate:
 
     def options(self, centre: Sample, down: Floats | float, up: Floats | float) -> Options:
         """The entries within these distances of the centre's places, and at least the next ones."""
-        scales, listed, others, free = self.scales, self._listed, self._others, self.free
-        here = centre.place[free]
-        least, most = scales.neighbours(centre.place)
-        low = (self._sections < np.minimum(here - down, least[free])[listed, None]).sum(axis=1)
-        count = (self._sections <= np.maximum(here + up, most[free])[listed, None]).sum(
-            axis=1
-        ) - low
-        width = max(count.max(initial=0), len(_RUNGS) * (len(others) > 0))
-        columns = np.arange(width)
+        listed, others, here = self._listed, self._others, centre.place[self.free]
+        below, above = (end[self.free] for end in self.scales.neighbours(centre.place))
+        low = (self._sections < np.minimum(here - down, below)[listed, None]).sum(axis=1)
+        high = (self._sections <= np.maximum(here + up, above)[listed, None]).sum(axis=1) - 1
+        columns = np.arange(max((high - low + 1).max(initial=0), len(_RUNGS) * (len(others) > 0)))
 
-        entries, places = (
-            np.empty((len(free), width), centre.design.dtype),
-            np.empty((len(free), width)),
-        )
-        entries[listed] = sections = low[:, None] + np.minimum(columns, count[:, None] - 1)
+        places = np.empty((len(self.free), len(columns)))
+        entries = np.empty(places.shape, centre.design.dtype)
+        entries[listed] = sections = np.minimum(low[:, None] + columns, high[:, None])
         places[listed] = np.take_along_axis(self._sections, sections, axis=1)
         if len(others):
             rungs = _RUNGS[np.minimum(columns, len(_RUNGS) - 1), None]
             wanted = (here + rungs * np.where(rungs < 0, down, up))[:, others]
-            (below, above), own = (
-                scales.unlisted_around(wanted, free[others]),
-                centre.design[free[others]],
-            )
-            found = np.sort(np.where(rungs < 0, below, np.where(rungs > 0, above, own)), axis=0).T
-            # Repeats go to the end.
-            found[:, 1:] = np.where(np.diff(found) == 0, found[:, -1:], found[:, 1:])
-            entries[others] = found = np.sort(found, axis=1)
-            places[others] = scales.unlisted_place(found.T, free[others]).T
+            entries[others] = found = self._ladders(centre, wanted, rungs)
+            places[others] = self.scales.unlisted_place(found.T, self.free[others]).T
         real = np.ones(entries.shape, bool)
         real[:, 1:] = entries[:, 1:] != entries[:, :-1]
-        own = (entries == centre.design[free, None])[real].nonzero()[0]
+        own = (entries == centre.design[self.free, None])[real].nonzero()[0]
         return Options(entries, places - here[:, None], real, own)
+
+    def _ladders(self, centre: Sample, wanted: Floats, rungs: Floats) -> Designs:
+        """The unlisted variables' entries at these places, rounded away from the centre."""
+        variables = self.free[self._others]
+        below, above = self.scales.unlisted_around(wanted, variables)
+        found = np.where(rungs < 0, below, np.where(rungs > 0, above, centre.design[variables]))
+        found = np.sort(found, axis=0).T
+        found[:, 1:] = np.where(np.diff(found) == 0, found[:, -1:], found[:, 1:])  # repeats go last
+        return np.sort(found, axis=1)
 
     def knapsack(self, centre: Sample, options: Options, cuts: Floats | None = None) -> Knapsack:
         """A variable weighs 1 on average."""
@@ -109,7 +106,7 @@ class Surrogate:
             run=(change / (1 + shed[variable] * change)).astype(np.float32),
             slopes=slopes,
             demand=ratios.astype(np.float32),
-            owned=np.maximum.accumulate(owner).searchsorted(np.arange(len(self.free) + 1)),
+            owned=owner.searchsorted(np.arange(len(self.free) + 1)),
             weakness=self._weakness(centre, rows, options),
             cuts=_fixed_point(np.empty((len(steps), 0)) if cuts is None else cuts, len(self.free)),
         )

@@ -96,10 +96,8 @@ class Tangent:
         else:
             growth = np.sqrt(natural / self._natural)
             self.hessian = self.hessian * np.outer(growth, growth)
-            step, kinked = (
-                (to.place - self.centre.place)[self.free],
-                self.samples.constraints.kinked,
-            )
+            step = (to.place - self.centre.place)[self.free]
+            kinked = self.samples.constraints.kinked
             (pull, modes), (old_pull, old_modes) = (
                 (
                     each.cost + each.excess @ self.multipliers[each.rows],

@@ -24,6 +24,7 @@ _STIFFNESS = 4.0, 50.0  # of the augmented Lagrangian of the limits that no grou
 _SHAPE_REACH = 0.03, 0.003  # of one stage
 _LENGTHENING = 0.75  # the power of the length by which the start differs
 _BOOST, _RELIEF = 1.2, 0.95  # of a constraint's price, in a stage that breaks it or keeps it
+_DEAREST = 1e3  # boost or multiplier, of a limit that cannot be kept
 _REACH, _URGENCY = np.log(1.35), 2.5  # of an area; an overloaded one may grow so much further
 _LEAST_POWER = 0.5  # of its area, that a group's resistance follows
 _MARGIN = 1e-5  # of the limits; it doubles with each stage of the tail
@@ -51,16 +52,15 @@ class Tempering:
     def _stage(self, centre: Sample, length: int, done: float, late: int) -> Steps[Sample]:
         provider, count = self.provider, len(self.free)
         change = np.where(centre.ratios > 1, 2.0 if late else _BOOST, _RELIEF)
-        self._boosts = np.clip(self._boosts * change, 1.0, 1e3)
+        self._boosts = np.clip(self._boosts * change, 1.0, _DEAREST)
         soft, rows = self._rows(centre)
         yield from self.model.fit(centre, rows)
         options = self._options(centre, _between(_SHAPE_REACH, done) * 0.8**late)
         knapsack = self.model.knapsack(centre, options)
         knapsack.demand[:] += _MARGIN * 2**late
         # A slenderness limit jumps when its member is compressed. Where it has, keep the section.
-        jumpy = (
-            (self._boosts[rows] > 1) & (provider.owner[rows] >= 0) & ~provider.roles.stress[rows]
-        )
+        slenderness = (provider.owner[rows] >= 0) & ~provider.roles.stress[rows]
+        jumpy = slenderness & (self._boosts[rows] > 1)
         knapsack.demand[jumpy] = np.maximum(knapsack.demand[jumpy], 1)
         knapsack.demand[np.diff(rows, prepend=-1) == 0] = -1e3  # the filling must not count
 
@@ -74,7 +74,7 @@ class Tempering:
         choice, demands = wander(knapsack, prices, options.own, moves, heat, self.rng)
 
         pressures = self.multipliers[soft] + stiffness * (demands[: len(soft)] - 1)
-        self.multipliers[:] = np.bincount(soft, np.maximum(pressures, 0), len(self.multipliers))
+        self.multipliers[:] = np.bincount(soft, pressures.clip(0, _DEAREST), len(self.multipliers))
         return (yield from self.samples.one("step", options.design(centre, self.free, choice)))
 
     def _rows(self, centre: Sample) -> tuple[Integers, Integers]:
