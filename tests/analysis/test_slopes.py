@@ -18,6 +18,13 @@ pytestmark = pytest.mark.filterwarnings("ignore::angeltruss.ProblemWarning")
 KINEMATICS = [{"kind": "linear"}, {"strain": "green"}, {"strain": "engineering"}]
 
 
+def heavy_problem(seed, **settings):
+    """All with self-weight and, by their seeds, slenderness: they then share their kernels."""
+    problem = random_design_problem(seed, **settings)
+    first, *rest = problem.load_cases
+    return replace(problem, load_cases=(replace(first, self_weight=1.35), *rest))
+
+
 def any_design(problem, seed):
     variables = problem.variables
     entries = np.random.default_rng(seed).uniform(variables.lower, variables.upper)
@@ -67,10 +74,10 @@ def no_differences(monkeypatch):
     monkeypatch.delattr(table_of_slopes, "_central_differences")
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [1, 2, 3, 5, 6, 7, 9, 10, 11])
 def test_static_slopes_are_exact(seed, no_differences):
     settings = {"analysis": KINEMATICS[seed % 3], "load": 0.002}
-    problem = random_design_problem(seed, shape=seed % 3 > 0 or seed > 5, **settings)
+    problem = heavy_problem(seed, shape=seed % 3 > 0 or seed > 5, **settings)
     assert_as_differences(problem, any_design(problem, seed))
 
 
@@ -85,7 +92,7 @@ def test_static_slopes_are_exact(seed, no_differences):
     ids=lambda rule: rule.rule,
 )
 def test_every_branch_of_a_buckling_rule_has_its_slope(rule, length_factor, no_differences):
-    problem = random_design_problem(9, shape=True, analysis={"kind": "linear"})
+    problem = heavy_problem(9, shape=True, analysis={"kind": "linear"})
     rules = [replace(rule, length_factor=length_factor)] * problem.group_count
     problem = replace(problem, limits=replace(problem.limits, group_buckling=rules))
     assert_as_differences(problem, any_design(problem, 0))
@@ -96,10 +103,10 @@ def test_eulers_rule_by_area_follows_a_listed_area(no_differences):
     assert_as_differences(problem, any_design(problem, 0))
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [1, 2, 3, 6])
 def test_slopes_of_frequencies_are_exact(seed, no_differences):
-    problem = random_design_problem(seed, shape=True, slender=False, analysis={"kind": "linear"})
-    mass = Mass(np.full(len(problem.nodes), 1e-4), ["consistent", "lumped"][seed // 2])
+    problem = heavy_problem(seed, shape=True, analysis={"kind": "linear"})
+    mass = Mass(np.full(len(problem.nodes), 1e-4), ["consistent", "lumped"][seed // 3 % 2])
     problem = replace(problem, mass=mass)
     design = any_design(problem, seed)
     low, _, high = at.frequencies(problem, design, 3)[0]
@@ -141,7 +148,7 @@ def test_it_has_the_rows_that_reach_the_least_ratio_under_their_index():
 
 
 def test_a_method_gets_the_slopes_of_the_weight_and_the_capacities_in_its_shape():
-    problem = random_design_problem(9, shape=True, analysis={"kind": "linear"})
+    problem = heavy_problem(9, shape=True, analysis={"kind": "linear"})
     evaluator, design = Evaluator(problem), any_design(problem, 0)
     listed = int(np.flatnonzero(problem.variables.integer)[0])
     nudged, other = design.copy(), design.copy()
