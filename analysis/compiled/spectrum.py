@@ -1,16 +1,15 @@
 """The eigenvalues ω² of a batch of designs: counted, found by the kernel, or bisected."""
 
-from functools import partial
+from typing import Any
 
 import numpy as np
 
-from ...kernels.layout.structure import build_structure
-from ...kernels.simd.jit import specialise
-from ...kernels.vibration.counting import Counts, count_frequencies
-from ...kernels.vibration.matrices import MOST_MODES, Vibration, allocate_vibration
-from ...kernels.vibration.modes import Spectra, find_frequencies
+from ...kernels.vibration.counting import Counts, blank_counts
+from ...kernels.vibration.matrices import MOST_MODES
+from ...kernels.vibration.modes import Spectra, blank_spectra
 from ...trusses.model import Designs, Flags, Floats, Integers, Problem
 from .batches import BatchRunner
+from .pencils import prepare_pencils
 
 ACCURACY = 1e-9  # of ω², relative, unless another is asked for
 
@@ -25,24 +24,21 @@ class Spectrum:
     """A problem prepared for frequencies. Designs must be checked: kernels trust them."""
 
     def __init__(self, problem: Problem, numbers: Integers) -> None:
-        structure = build_structure(problem, numbers, by_group=False)
-        self.freedoms, self._groups = structure.skyline.freedoms, problem.group_count
-        # Whether a count costs several times the assembly of its matrices.
-        self.counts_are_dear = structure.skyline.entries > 25 * structure.members.count
-        self._equations = structure.skyline.size + 1
-        allocate = partial(allocate_vibration, problem, numbers, structure)
-        idle = [allocate()]
-        samples = structure, idle[0], np.empty((0, 0), dtype=np.int64)
-        count = specialise(count_frequencies, *samples, _blank_counts(0, np.empty(0), 0.0))
-        find = specialise(find_frequencies, *samples, self._blank(np.empty(0, np.int64)), 0.0, 0.0)
-        self._count = BatchRunner[Vibration](partial(count, structure), allocate, idle)
-        self._find = BatchRunner[Vibration](partial(find, structure), allocate, idle)
+        self.pencils = prepare_pencils(problem, numbers)
+        pencils: Any = self.pencils  # either kind has memory of its own kind
+        self.freedoms, self._groups = int(numbers.max()) + 1, problem.group_count
+        self.counts_are_dear: bool = pencils.counts_are_dear
+        self._equations = self.freedoms + self.freedoms % 2 + 1
+        idle = [pencils.allocate()]
+        pencils.compile(idle[0])
+        self._count = BatchRunner(pencils.count, pencils.allocate, idle)
+        self._find = BatchRunner(pencils.find, pencils.allocate, idle)
 
     def count(
         self, designs: Designs, shifts: Floats, allowances: Floats | float, jobs: int
     ) -> Counts:
         """How many eigenvalues lie below each shift, given per column or per design and column."""
-        counts = _blank_counts(len(designs), shifts, allowances)
+        counts = blank_counts(len(designs), shifts, allowances)
         self._count(designs, counts, jobs)
         return counts
 
@@ -65,7 +61,7 @@ class Spectrum:
         """
         needed = np.broadcast_to(needed, (len(designs), len(modes)))
         wanted = (needed * np.where(modes <= MOST_MODES, modes, 0)).max(axis=1)
-        found = self._blank(wanted, energies, shapes)
+        found = blank_spectra(wanted, self._groups * energies, self._equations * shapes)
         self._find(designs, found, jobs, accuracy, guess)
         columns = np.minimum(modes, found.squares.shape[1]) - 1
         squares = np.where(modes <= wanted[:, None], found.squares[:, columns], np.nan)
@@ -119,19 +115,3 @@ class Spectrum:
             found.squares[loose[rows], columns] = np.nan_to_num(elastic)
         # Round-off may leave the copies of a repeated frequency out of order.
         return np.sqrt(np.sort(found.squares, axis=1)) / (2 * np.pi), found.shapes
-
-    def _blank(self, wanted: Integers, energies: bool = False, shapes: bool = False) -> Spectra:
-        size = len(wanted), int(wanted.max(initial=1))
-        return Spectra(
-            wanted,
-            np.empty(len(wanted), dtype=np.bool_),
-            np.empty(size),
-            np.empty((*size, self._groups * energies)),
-            np.empty((*size, self._equations * shapes)),
-        )
-
-
-def _blank_counts(designs: int, shifts: Floats, allowances: Floats | float) -> Counts:
-    table = np.empty((4, designs, shifts.shape[-1]))
-    table[0], table[1] = shifts, allowances
-    return Counts._make([*table, np.empty(designs), np.empty(designs, dtype=np.bool_)])

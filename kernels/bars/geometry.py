@@ -20,7 +20,7 @@ from ..simd.lanes import (
     where,
 )
 from ..simd.tables import Table, cells
-from .nodal import relative, rest_span
+from .nodal import relative, rest_span, unfold
 
 # These two are the thresholds by which a problem file is refused.
 ONE_PLACE = 1e-6  # a member's length, over the mean
@@ -121,6 +121,7 @@ def softest_stretch(structure: Structure, work: Workspace) -> Lanes:
         per_norm = 1.0 / sqrt(inner_product(skyline, motion, motion))
         for i in range(skyline.size):
             motion[i] *= per_norm
+    motion = unfold(structure, work, motion)
     stretches, shifts = spread(0.0), spread(TRANSLATION**2)
     for member in range(members.count):
         shift = relative(motion, members.equations[member])

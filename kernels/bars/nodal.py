@@ -1,8 +1,9 @@
 """Between vectors over the equations and vectors along members."""
 
-from ..layout.structure import Geometry
+from ..layout.structure import Geometry, Structure
+from ..layout.workspace import Workspace
 from ..simd.jit import inlined
-from ..simd.lanes import Vector, components, vector
+from ..simd.lanes import Vector, components, fma, spread, vector
 from ..simd.tables import Table
 
 
@@ -10,6 +11,20 @@ from ..simd.tables import Table
 def rest_span(geometry: Geometry, member: int) -> Vector:
     span = geometry.span[member]
     return vector(span[0], span[1], span[2])
+
+
+@inlined
+def unfold(structure: Structure, work: Workspace, unknowns: Table) -> Table:
+    """The vector that the members' equations index."""
+    folding = structure.folding
+    if folding is None:
+        return unknowns
+    for row in range(folding.rows):
+        value = spread(0.0)
+        for term in range(folding.start[row], folding.start[row + 1]):
+            value = fma(folding.factor[term], unknowns[folding.unknown[term]], value)
+        work.unfolded[row] = value
+    return work.unfolded
 
 
 @inlined

@@ -69,6 +69,15 @@ class Scatter(Record):
     factor: Table
 
 
+class Folding(Record):
+    """The vector that members' equations index, as a sparse matrix times the unknowns."""
+
+    rows: int
+    start: Table  # [row], and the end
+    unknown: Table  # [term]
+    factor: Table
+
+
 class Law(Record):
     modulus: float
     plastic: Switch
@@ -88,6 +97,7 @@ class Structure(Record):
     loading: Loading
     paths: Paths
     probe: Table  # [equation]: a vector with no symmetry, to start inverse iteration
+    folding: Folding | None = None  # only a harmonic of a cyclic truss has one
 
 
 def is_linear_elastic(problem: Problem) -> bool:
@@ -117,7 +127,7 @@ def build_structure(
         factor = factor * stiffness[member] * spans[member, row % 3] * spans[member, column % 3]
         member, row, column, factor = (part[factor != 0] for part in (member, row, column, factor))
     i, j = equations[member, row], equations[member, column]
-    skyline = _envelope(problem.name, freedoms, size, i, j)
+    skyline = envelope(problem.name, freedoms, size, i, j)
     slot = skyline.base.array[i // 2] + 2 * j + i % 2
     if by_group:
         keys, term = np.unique([slot, problem.member_groups[member]], axis=1, return_inverse=True)
@@ -165,8 +175,12 @@ def build_structure(
         bounds=build_bounds(problem, numbers),
         loading=build_loading(problem, numbers, size),
         paths=paths,
-        probe=Table.of_floats((np.arange(1, size + 2) ** 2 * np.sqrt(2)) % 1 - 0.5),
+        probe=probe_of(size),
     )
+
+
+def probe_of(size: int) -> Table:
+    return Table.of_floats((np.arange(1, size + 2) ** 2 * np.sqrt(2)) % 1 - 0.5)
 
 
 def _kinematics(problem: Problem) -> int:
@@ -182,7 +196,7 @@ def _couplings(equations: Integers, size: int) -> tuple[Integers, Integers, Inte
     return member, row, column, np.where(row // 3 == column // 3, 1.0, -1.0)
 
 
-def _envelope(name: str, freedoms: int, size: int, rows: Integers, columns: Integers) -> Skyline:
+def envelope(name: str, freedoms: int, size: int, rows: Integers, columns: Integers) -> Skyline:
     diagonal = np.arange(0, size, 2)
     first = diagonal.copy()
     np.minimum.at(first, rows // 2, columns - columns % 2)

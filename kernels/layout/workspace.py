@@ -90,10 +90,15 @@ class Workspace(Record):
     mode: Table  # [equation]
     release: Table  # [equation]: the forces that a bar sheds as it flows
     polynomial: Table  # [order]
+    unfolded: Table  # [row of a folding]
 
 
-def allocate_workspace(structure: Structure) -> Workspace:
-    """Pages that a problem never touches cost nothing: they are zeroed on first use."""
+def allocate_workspace(structure: Structure, one_design: bool = False) -> Workspace:
+    """Pages that a problem never touches cost nothing: they are zeroed on first use.
+
+    For `one_design` at a time, the Hessian is kept in one lane.
+    """
+    matrix = Table.of_one_lane if one_design else Table.of_lanes
     lanes = Table.of_lanes
     members, equations = structure.members.count, structure.skyline.size + 1
     terms, shape = MAX_ORDER + 1, structure.shape
@@ -116,7 +121,7 @@ def allocate_workspace(structure: Structure) -> Workspace:
         geometry=_in_lanes(structure.geometry) if structure.paths.offset else drawn,
         checks=Checks(lanes(1), lanes(1)),
         hessian=Hessian(
-            lanes(structure.skyline.entries), lanes(equations), lanes(equations), lanes(6)
+            matrix(structure.skyline.entries), matrix(equations), lanes(equations), lanes(6)
         ),
         state=State(
             load_factor=lanes(1),
@@ -144,6 +149,7 @@ def allocate_workspace(structure: Structure) -> Workspace:
         mode=lanes(equations),
         release=lanes(equations),
         polynomial=lanes(terms),
+        unfolded=lanes(structure.folding.rows if structure.folding else 0),
     )
 
 

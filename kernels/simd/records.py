@@ -106,7 +106,7 @@ def _read_field(context: Any, builder: Any, record: RecordType, words: Any, name
     if isinstance(kind, RecordType):
         return place(start, _WORD)
     if isinstance(kind, TableType):
-        row = context.get_value_type(kind.element).as_pointer()
+        row = context.get_value_type(kind.stored).as_pointer()
         first, stride = place(start, row), place(start + 1, _WORD)
         return table_at(builder, kind, *(load_constant(builder, at) for at in (first, stride)))
     if kind == types.none:

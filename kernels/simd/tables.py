@@ -21,19 +21,26 @@ _WORD = ir.IntType(64)
 
 
 class TableType(types.Type):
-    def __init__(self, element: types.Type, rank: int, constant: bool) -> None:
+    """With `one_lane`, lanes are stored as their first number, and read back all alike."""
+
+    def __init__(
+        self, element: types.Type, rank: int, constant: bool, one_lane: bool = False
+    ) -> None:
         self.element, self.rank, self.constant = element, rank, constant
-        super().__init__(f"Table({element}, {rank}{', constant' * constant})")
+        self.stored, self.one_lane = types.float64 if one_lane else element, one_lane
+        super().__init__(f"Table({element}, {rank}{', constant' * constant}{', one' * one_lane})")
 
 
 class Table:
     """An array of one or two dimensions, indexed without checks. Kernels write only to lanes."""
 
-    def __init__(self, array: NDArray[Any], element: types.Type, rank: int) -> None:
+    def __init__(
+        self, array: NDArray[Any], element: types.Type, rank: int, one_lane: bool = False
+    ) -> None:
         self.array = array
         self.address = array.ctypes.data
         self.stride = array.shape[1] if rank == 2 else 0
-        self._numba_type_ = TableType(element, rank, not isinstance(element, WideType))
+        self._numba_type_ = TableType(element, rank, not isinstance(element, WideType), one_lane)
 
     @classmethod
     def of_floats(cls, values: ArrayLike) -> "Table":
@@ -48,6 +55,11 @@ class Table:
     @classmethod
     def of_lanes(cls, *shape: int) -> "Table":
         return cls(_aligned_zeros(*shape, WIDTH), LANES, len(shape))
+
+    @classmethod
+    def of_one_lane(cls, count: int) -> "Table":
+        """Where all lanes hold one design, this gives the same bits in less memory."""
+        return cls(_aligned_zeros(count, 1), LANES, 1, one_lane=True)
 
     @classmethod
     def of_vectors(cls, count: int) -> "Table":
@@ -72,7 +84,7 @@ class _TableModel(models.PrimitiveModel):
     """A row is a pointer; a table of rows is a pointer and a row length."""
 
     def __init__(self, manager: Any, kind: TableType) -> None:
-        row = manager.lookup(kind.element).get_value_type().as_pointer()
+        row = manager.lookup(kind.stored).get_value_type().as_pointer()
         layout = row if kind.rank == 1 else ir.LiteralStructType([row, _WORD])
         super().__init__(manager, kind, layout)
 
@@ -128,6 +140,8 @@ def _read(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     table, index = values[0], context.cast(builder, values[1], signature.args[1], types.int64)
     if signature.args[0].rank == 1:
         place = builder.gep(table, [index], inbounds=True)
+        if signature.args[0].one_lane:
+            return widen(context, builder, builder.load(place), types.float64)
         constant = signature.args[0].constant
         return load_constant(builder, place) if constant else builder.load(place, align=4)
     start = builder.mul(index, builder.extract_value(table, 1))
@@ -142,5 +156,7 @@ def _write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         value = widen(context, builder, values[2], kind)
     else:
         value = context.cast(builder, values[2], kind, element)
+    if signature.args[0].one_lane:
+        value = builder.extract_element(value, _WORD(0))
     builder.store(value, builder.gep(values[0], [index], inbounds=True), align=4)
     return context.get_dummy_value()

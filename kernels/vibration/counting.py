@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ...trusses.model import Flags, Floats, Integers
 from ..algebra.pencil import ROUND_OFF, Pencil, count_below, growth
 from ..algebra.skyline import factorise
@@ -25,6 +27,12 @@ class Counts(NamedTuple):
     growth: Floats  # of round-off in the count
     weight: Floats  # (designs,)
     mechanism: Flags
+
+
+def blank_counts(designs: int, shifts: Floats, allowances: Floats | float) -> Counts:
+    table = np.empty((4, designs, shifts.shape[-1]))
+    table[0], table[1] = shifts, allowances
+    return Counts._make([*table, np.empty(designs), np.empty(designs, dtype=np.bool_)])
 
 
 @lane_kernel

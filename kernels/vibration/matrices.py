@@ -1,12 +1,14 @@
 """The stiffness and mass matrices, in units that make their eigenvalues ω² in 1/s²."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from ...trusses.model import Integers, Problem
+from ...trusses.model import Floats, Integers, Problem
 from ...trusses.units import mass_factor
 from ..algebra.eigenvalues import ModeSearch, allocate_mode_search
 from ..algebra.pencil import Pencil
-from ..bars.pencils import Couplings, allocate_pencil, couple, set_stiffness
+from ..bars.pencils import Couplings, couple, set_stiffness
 from ..designs import take_designs
 from ..layout.structure import Structure
 from ..layout.workspace import Workspace, allocate_workspace
@@ -35,11 +37,17 @@ class Vibration(Record):
     search: ModeSearch
 
 
-def allocate_vibration(problem: Problem, numbers: Integers, structure: Structure) -> Vibration:
+def allocate_vibration(
+    problem: Problem,
+    numbers: Integers,
+    structure: Structure,
+    allocate_pencil: Callable[[Workspace, Floats], tuple[Pencil, Couplings]],
+) -> Vibration:
+    """`numbers` has a row for each node: the unknowns that its added mass weighs on, or -1."""
     skyline, work = structure.skyline, allocate_workspace(structure)
     factor = mass_factor(problem.units)
     shares = factor * problem.material.density * MASS_SHARES[problem.mass.matrix]
-    pencil, mass = allocate_pencil(structure, work, shares)
+    pencil, mass = allocate_pencil(work, shares)
     added = np.zeros(pencil.inertia.terms)
     if problem.mass.nodes is not None:
         diagonal = pencil.inertia.start.array[numbers[numbers >= 0] + 1] - 1

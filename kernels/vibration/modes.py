@@ -9,7 +9,7 @@ from ..algebra.eigenvalues import find_modes
 from ..algebra.pencil import count_below
 from ..algebra.skyline import factorise
 from ..bars.geometry import is_mechanism
-from ..bars.nodal import relative, rest_span
+from ..bars.nodal import relative, rest_span, unfold
 from ..layout.structure import Structure
 from ..layout.workspace import Workspace
 from ..simd.jit import inlined, lane_kernel
@@ -28,6 +28,14 @@ class Spectra(NamedTuple):
     squares: Floats  # (designs, modes): ω², or NaN where the modes were not found
     energies: Floats  # (designs, modes, groups): strain energy per volume, to a common factor
     shapes: Floats  # (designs, modes, equations)
+
+
+def blank_spectra(wanted: Integers, groups: int = 0, equations: int = 0) -> Spectra:
+    size = len(wanted), int(wanted.max(initial=1))
+    mechanism = np.empty(len(wanted), dtype=np.bool_)
+    return Spectra(
+        wanted, mechanism, np.empty(size), np.empty((*size, groups)), np.empty((*size, equations))
+    )
 
 
 @lane_kernel
@@ -79,6 +87,7 @@ def find_frequencies(
 def strain_energy(structure: Structure, work: Workspace, shape: Table) -> Lanes:
     """Twice the whole. Each group's energy per volume is left in `design.usage`."""
     members, geometry, usage = structure.members, work.geometry, work.design.usage
+    shape = unfold(structure, work, shape)
     for group in range(structure.sections.groups):
         usage[group] = 0.0
     for member in range(members.count):
