@@ -16,6 +16,9 @@ from .batches import BatchRunner
 
 Kernel = Callable[[Workspace, Designs, Findings, float], None]
 
+# Of a skyline. From here on, one design is worth a kernel that keeps a single Hessian.
+LARGE_ENTRIES = 1_000_000
+
 _NO_USAGE = np.empty((2, 0), dtype=np.int64)
 _NO_ROWS, _NO_BLOCKS = np.empty((0, 0)), np.empty((0, 0, 0))
 
@@ -33,9 +36,11 @@ class Statics:
         self.linear = is_linear_elastic(problem) and not paths.offset
         by_group = self.linear and not problem.shape
         self.structure = build_structure(problem, numbers, by_group=by_group, paths=paths)
+        self.is_large = self.structure.skyline.entries >= LARGE_ENTRIES
 
     def __call__(self, designs: Designs, findings: Findings, jobs: int, survey: float) -> None:
-        self.runner(designs, findings, jobs, survey)
+        runner = self._lone_runner if self.is_large and len(designs) <= 1 else self.runner
+        runner(designs, findings, jobs, survey)
 
     def blank_findings(
         self, count: int, usage: bool, states: bool, excess: bool = False
@@ -76,14 +81,22 @@ class Statics:
 
     @cached_property
     def runner(self) -> BatchRunner[Workspace]:
-        return BatchRunner(self._kernel(), partial(allocate_workspace, self.structure), [])
+        return self._runner(partial(allocate_workspace, self.structure))
 
-    def _kernel(self) -> Kernel:
+    @cached_property
+    def _lone_runner(self) -> BatchRunner[Workspace]:
+        return self._runner(partial(allocate_workspace, self.structure, one_design=True))
+
+    def _runner(self, allocate: Callable[[], Workspace]) -> BatchRunner[Workspace]:
+        work = allocate()
+        return BatchRunner(self._kernel(work), allocate, [work])
+
+    def _kernel(self, work: Workspace) -> Kernel:
         """Compiled, or loaded from disk, on first use; a problem needs only one of the two."""
         structure = self.structure
         samples: tuple[Any, ...] = (
             structure,
-            allocate_workspace(structure),
+            work,
             np.empty((0, 0), dtype=np.int64),
             self.blank_findings(0, usage=False, states=False),
         )
@@ -97,7 +110,10 @@ class Statics:
         follow: Kernel = partial(specialise(follow_designs, *samples, 0.0), structure)
         if self._imperfection:
             follow = partial(_follow_imperfect, follow, self.find_modes)
-        if structure.paths.count > 1 and (self._imperfection or not structure.paths.offset):
+        has_choice = structure.paths.count > 1 and (
+            self._imperfection or not structure.paths.offset
+        )
+        if has_choice and not self.is_large:  # there, the trial would cost what one design saves
             self._put_weakest_path_first(follow)
         return follow
 

@@ -41,7 +41,7 @@ class Checklist:
         self.limits = [kind(self.compiled) for kind in KINDS]
         self.apart = self._apart_from(self.compiled.statics)
         self.small_batches = None
-        if not self.apart:
+        if not (self.apart or self.compiled.statics.is_large):
             self.small_batches = SmallBatches(problem.variables, self.compiled.statics)
 
     def judge(

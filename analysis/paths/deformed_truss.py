@@ -51,7 +51,7 @@ class DeformedTruss:
             with located(f"{problem.name}, in this shape"):
                 check_shape(problem)
         self.structure = build_structure(problem, numbers, by_group=False)
-        self.work = allocate_workspace(self.structure)
+        self.work = allocate_workspace(self.structure, one_design=True)
         _mount(self.structure, self.work, row[None].view(np.int64))
 
         skyline = self.structure.skyline

@@ -215,6 +215,16 @@ class OpenSeesModes:
         return np.sqrt(self.ops.eigen(*arguments)) / (2 * np.pi)
 
 
+def has_plain_cases(problem: Problem) -> bool:
+    """Whether it has elastic bars on fixed nodes, under fixed loads that check everything."""
+    limits, cases = problem.limits, problem.load_cases
+    return (
+        problem.material.yield_stress is None
+        and not (problem.shape or limits.slenderness or limits.frequencies)
+        and all(not case.self_weight and set(case.checks) == set(CHECKS) for case in cases)
+    )
+
+
 class StackedNumpy:
     """Linear analysis of all designs by one `numpy.linalg.solve`.
 
@@ -239,13 +249,7 @@ class StackedNumpy:
 
     @staticmethod
     def suits(problem: Problem) -> bool:
-        limits, cases = problem.limits, problem.load_cases
-        return (
-            problem.analysis.kind == "linear"
-            and problem.material.yield_stress is None
-            and not (problem.shape or limits.slenderness or limits.frequencies)
-            and all(not case.self_weight and set(case.checks) == set(CHECKS) for case in cases)
-        )
+        return problem.analysis.kind == "linear" and has_plain_cases(problem)
 
     def __call__(self, designs: Any) -> Any:
         problem, limits = self.problem, self.problem.limits
