@@ -13,11 +13,13 @@ from tests.support.peers import OPENSEES_HINT, import_opensees
 # Each module has a one-line summary and `measure(quick) -> DataFrame`.
 PARTS = (
     "throughput",
+    "compiled",
     "frequencies",
     "imperfection",
     "batches",
     "sizes",
     "reading",
+    "one_design",
     "arithmetic",
     "startup",
     "studies",
