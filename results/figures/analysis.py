@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
+from ...formats.problem.reader import load_problem
 from ...trusses.model import AXES, Flags, Floats, Problem
 from ...trusses.response import CriticalPoint, DesignAnalysis, EquilibriumPath
 from .ratios import draw_ratios
@@ -34,6 +35,7 @@ def plot_analysis(
     problem: Problem, analysis: DesignAnalysis, path: EquilibriumPath, load_case: int = 0
 ) -> Figure:
     """Four panels on a design, from its `analyze` and from its `trace` under `load_case`."""
+    problem = load_problem(problem)
     figure, charts = _drawings(problem, analysis, load_case, path.critical_points)
     curve, spectrum = charts.subplots(2, 1, sharex=True)
     deflections, label = _deflections(problem, analysis, path, load_case)

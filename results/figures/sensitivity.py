@@ -3,6 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ...formats.problem.reader import load_problem
 from ...trusses.model import Problem
 from .style import BLUE, GREY, VERMILION, literal, new_figure, styled, with_unit
 
@@ -10,6 +11,7 @@ from .style import BLUE, GREY, VERMILION, literal, new_figure, styled, with_unit
 @styled()
 def plot_sensitivity(problem: Problem, table: pd.DataFrame) -> Figure:
     """From the table of `imperfection_sensitivity`; an amplitude of 0 shows the perfect truss."""
+    problem = load_problem(problem)
     figure = new_figure(4.8, 3.2)
     figure.suptitle(literal(f"{problem.name}: built out of shape"), x=0.01, ha="left", size=9)
     axes = figure.subplots()
