@@ -51,7 +51,7 @@ def test_a_full_disk_is_reported(study):
 def test_documents_are_utf_8_in_any_locale(study, style):
     done = command("compare", study, "--format", style, PYTHONIOENCODING="cp1252")
     assert done.returncode == 0
-    assert "屋根" in done.stdout.decode("utf-8")
+    assert set("屋根") <= set(done.stdout.decode("utf-8"))  # LaTeX has a command round each
 
 
 def test_plain_text_spells_out_what_the_locale_lacks(study):

@@ -19,7 +19,7 @@ class Segment:
         self.load = problem.load_cases[0].loads[~problem.fixed]
         self.truss.apply(0)
         self.lanes = self.truss.structure, self.truss.work
-        self.order, self.reach = single_steps.expand(*self.lanes, 1.0, np.inf)
+        self.order, self.reach, _ = single_steps.expand(*self.lanes, 1.0, np.inf)
 
     def imbalance(self, load_factor, displacement):
         residual = load_factor * self.load - self.naive.respond(displacement)[0]

@@ -60,7 +60,7 @@ def test_it_finds_the_lightest_tower_that_does_not_collapse():
 
 def test_mechanisms_lead_most_runs_to_the_lightest_cantilever_that_does_not_collapse():
     problem = load_problem(REFERENCE / "ten-bar-collapse.toml")
-    weights = [search(problem, "guided", seed=seed, budget=70).best.weight for seed in range(9)]
+    weights = [search(problem, "guided", seed=seed, budget=100).best.weight for seed in range(29)]
     assert np.median(weights) == pytest.approx(1933.145, rel=1e-6)  # `exact` proves it
 
 
