@@ -18,9 +18,9 @@ from tests.support.generated import sample_designs
 from tests.support.peers import StackedNumpy
 
 from .measuring import best_times, in_new_process
+from .throughput import MOST_MEMBERS
 
 PEERS = {"numba": PlainNumba, "jax": Jax, "numpy": StackedNumpy}
-MOST_MEMBERS = 200  # beyond that, the dense peers need gigabytes
 
 
 def measure(quick: bool) -> pd.DataFrame:

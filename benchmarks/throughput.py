@@ -21,6 +21,7 @@ from tests.support.peers import OpenSees, StackedNumpy, import_opensees
 from .measuring import best_times
 
 PEER_MEMBERS = 6000  # OpenSees gets as many of the designs as hold this many members
+MOST_MEMBERS = 200  # beyond that, the dense peers need gigabytes
 
 
 def measure(quick: bool) -> pd.DataFrame:
@@ -29,7 +30,8 @@ def measure(quick: bool) -> pd.DataFrame:
 
 
 def _problems() -> Iterator[at.Problem]:
-    for problem in filter(OpenSees.suits, map(at.load_problem, bundled_problems())):
+    small = (p for p in map(at.load_problem, bundled_problems()) if len(p.members) <= MOST_MEMBERS)
+    for problem in filter(OpenSees.suits, small):
         yield problem
         if problem.analysis == Analysis("nonlinear", "green") and not problem.shape:
             analysis = replace(problem.analysis, strain="engineering")
