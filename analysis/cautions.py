@@ -48,10 +48,8 @@ def buckles_as_a_whole(problem: Problem, analysis: DesignAnalysis) -> str | None
 def sensitive_to_imperfection(problem: Problem, analysis: DesignAnalysis) -> str | None:
     if problem.imperfection or problem.analysis.kind == "linear" or not problem.load_cases:
         return None
-    designs, horizon = (
-        problem.variables.check(analysis.design),
-        NEAR_CRITICAL * analysis.load_factor,
-    )
+    designs = problem.variables.check(analysis.design)
+    horizon = NEAR_CRITICAL * analysis.load_factor
     found = compiled_problem(problem).analyse(designs, survey=horizon)
     if found.governing[0] not in (Governing.LIMIT_POINT, Governing.BIFURCATION, Governing.COLLAPSE):
         return None
@@ -118,8 +116,9 @@ def slender_section_is_compressed(problem: Problem, analysis: DesignAnalysis) ->
         if not (rule and isinstance(catalog, Catalog) and catalog.names):
             continue
         section = sections_by_name().get(catalog.names[int(analysis.design[group])])
-        limit = section.wall_limit(rule, problem.material.modulus) if section else np.inf
-        if section and section.wall_ratio > limit:
+        if section is None:
+            continue
+        if section.wall_ratio > (limit := section.wall_limit(rule, problem.material.modulus)):
             found.append(
                 f"{section.name} in {problem.group_label(group)}, with "
                 f"{'D' if section.is_round else 'b'}/t = {section.wall_ratio:.1f} for {limit:.1f}"

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ..trusses.errors import ProblemError
-from ..trusses.geometry import coordinates_of
+from ..trusses.geometry import coordinates_of, spans
 from ..trusses.model import Designs, Floats, Integers
 from .compiled.adjoints import Wanted
 from .evaluation import Slopes
@@ -115,14 +115,13 @@ class ExactSlopes(Slopes):
     @cached_property
     def _lengths(self) -> tuple[Floats, Floats]:
         """Each member's, and the slopes of their logarithms, (shape variables, members)."""
-        problem, (first, second) = self._problem, self._problem.members.T
+        problem, members = self._problem, self._problem.members
         if not problem.shape:
-            return problem.lengths, np.empty((0, len(first)))
-        coordinates = coordinates_of(problem, self._design)
-        spans = coordinates[second] - coordinates[first]
+            return problem.lengths, np.empty((0, len(members)))
+        vectors = spans(coordinates_of(problem, self._design), members)
         moves = np.array([variable.moves for variable in problem.shape])
-        squares = np.maximum((spans * spans).sum(axis=1), np.finfo(float).tiny)
-        growth = np.einsum("smx,mx->sm", moves[:, second] - moves[:, first], spans)
+        squares = np.maximum((vectors * vectors).sum(axis=1), np.finfo(float).tiny)
+        growth = np.einsum("smx,mx->sm", spans(moves, members), vectors)
         return np.sqrt(squares), growth / squares
 
 

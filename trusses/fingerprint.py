@@ -75,14 +75,11 @@ def doubt_of_target(problem: Problem) -> str:
     best = problem.best_known
     if best is None or best.earned is None or best.earned[0] != best.weight:
         return ""
-    changed = changed_parts(best.earned[1], problem)
+    if not (changed := changed_parts(best.earned[1], problem)):
+        return ""
     return (
-        ""
-        if not changed
-        else (
-            f"{problem.name}: best_known is that of the problem before the change in its "
-            f"{listing(changed)}, so no run is measured against it; replace it with None"
-        )
+        f"{problem.name}: best_known is that of the problem before the change in its "
+        f"{listing(changed)}, so no run is measured against it; replace it with None"
     )
 
 
